@@ -2,7 +2,8 @@
 
 import type { Context, HonoRequest, MiddlewareHandler } from 'hono';
 import { problemResponse } from '../functions/http/problem.js';
-import { formatMoney, type Money } from '../shared/saproxy/money.js';
+import { formatMoney } from '../shared/saproxy/amounts.js';
+import type { Money } from '../shared/saproxy/money.js';
 import { Refusal, refuse } from '../shared/saproxy/refusal.js';
 import { readAmount } from './input.js';
 import { checkOptions } from './options.js';

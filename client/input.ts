@@ -1,6 +1,8 @@
 // Turns what people type into what the API takes.
+
+import { parseMoney } from '../shared/saproxy/amounts.js';
 import { ACCOUNT_PREFIX } from '../shared/saproxy/claims.js';
-import { Money, parseMoney } from '../shared/saproxy/money.js';
+import { Money } from '../shared/saproxy/money.js';
 import { refuse } from '../shared/saproxy/refusal.js';
 import { checkShape } from '../shared/saproxy/shape.js';
 

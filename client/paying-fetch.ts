@@ -3,8 +3,9 @@
 import { randomUUID } from 'node:crypto';
 import type { Cheque, Guarantee } from '../shared/api/cheques.js';
 import type { IssuedToken } from '../shared/api/tokens.js';
+import { formatMoney } from '../shared/saproxy/amounts.js';
 import { parseJson } from '../shared/saproxy/json.js';
-import { formatMoney, type Money } from '../shared/saproxy/money.js';
+import type { Money } from '../shared/saproxy/money.js';
 import { qualify } from '../shared/saproxy/party.js';
 import { Refusal, refuse } from '../shared/saproxy/refusal.js';
 import { checkShape } from '../shared/saproxy/shape.js';

@@ -5,9 +5,10 @@ import {
   type Payment,
   type PaymentTerms,
 } from '../shared/payments/payment.js';
+import { parseMoney } from '../shared/saproxy/amounts.js';
 import type { PolicyFunction } from '../shared/saproxy/authorise.js';
 import { type Kind, TokenId } from '../shared/saproxy/claims.js';
-import { Money, parseMoney } from '../shared/saproxy/money.js';
+import { Money } from '../shared/saproxy/money.js';
 import { Party, Principal } from '../shared/saproxy/party.js';
 import { type Policy, readPolicy } from '../shared/saproxy/policy.js';
 import { orRefused, type RefusalCode, type Refused, refuse } from '../shared/saproxy/refusal.js';

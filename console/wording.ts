@@ -1,8 +1,8 @@
 // How amounts, times, rights and failures read to someone who is not a programmer.
 import { formatMoney } from '../shared/saproxy/amounts.js';
 import type { Money } from '../shared/saproxy/money.js';
-import type { Requirement } from '../shared/saproxy/policy.js';
 import { Refusal } from '../shared/saproxy/refusal.js';
+import type { Requirement } from '../shared/saproxy/requirement.js';
 import { describeRequirement } from '../shared/saproxy/words.js';
 
 const DAY = new Intl.DateTimeFormat('en-GB', { dateStyle: 'medium' });

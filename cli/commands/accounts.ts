@@ -1,6 +1,6 @@
 // What an operator does to accounts.
 import type { Command } from 'commander';
-import { formatMoney, parseMoney } from '../../shared/saproxy/money.js';
+import { formatMoney, parseMoney } from '../../shared/saproxy/amounts.js';
 import { answer } from '../answer.js';
 import * as parse from '../arguments.js';
 import { asOperator } from '../connect.js';

@@ -1,8 +1,8 @@
 // Options that say what a grant, consent or request is about.
 import type { Command } from 'commander';
 import type { Client } from '../../client/client.js';
+import { parseMoney } from '../../shared/saproxy/amounts.js';
 import { accountObject } from '../../shared/saproxy/claims.js';
-import { parseMoney } from '../../shared/saproxy/money.js';
 import { realmOf } from '../../shared/saproxy/party.js';
 import type { Rights } from '../../shared/saproxy/rights.js';
 import { type OutOptions, withOut } from '../answer.js';

@@ -1,6 +1,6 @@
 // The ways in which a cheque ends, and revoking any other token.
 import type { Command } from 'commander';
-import { formatMoney, parseMoney } from '../../shared/saproxy/money.js';
+import { formatMoney, parseMoney } from '../../shared/saproxy/amounts.js';
 import { answer, deliver, type OutOptions, withOut } from '../answer.js';
 import * as parse from '../arguments.js';
 import { asReader, asSigner } from '../connect.js';

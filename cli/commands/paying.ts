@@ -3,7 +3,7 @@ import type { Command } from 'commander';
 import type * as z from 'zod';
 import type { Client } from '../../client/client.js';
 import type { ChequeFields, Guarantee } from '../../shared/api/cheques.js';
-import { formatMoney, parseMoney } from '../../shared/saproxy/money.js';
+import { formatMoney, parseMoney } from '../../shared/saproxy/amounts.js';
 import { Refusal } from '../../shared/saproxy/refusal.js';
 import { handOver, type OutOptions, withOut } from '../answer.js';
 import * as parse from '../arguments.js';

@@ -1,7 +1,7 @@
 // What `serve --demo` leaves for a visitor to try, with curl and in the web console.
 import type { Hono } from 'hono';
+import { formatMoney } from '../../shared/saproxy/amounts.js';
 import { accountObject } from '../../shared/saproxy/claims.js';
-import { formatMoney } from '../../shared/saproxy/money.js';
 import { realmOf } from '../../shared/saproxy/party.js';
 import { say } from '../output.js';
 import type { Cast, Player } from './cast.js';

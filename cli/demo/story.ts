@@ -1,8 +1,8 @@
 // The main job, over real HTTP. Every figure and verdict shown is the bank's or the verifier's answer.
 import { createVerifier } from '../../client/verifier.js';
+import { formatMoney, parseMoney } from '../../shared/saproxy/amounts.js';
 import { splitBundle } from '../../shared/saproxy/bundle.js';
 import { drawTree } from '../../shared/saproxy/draw.js';
-import { formatMoney, parseMoney } from '../../shared/saproxy/money.js';
 import { Refusal } from '../../shared/saproxy/refusal.js';
 import { parseToken, tokenId } from '../../shared/saproxy/token.js';
 import { columns, say } from '../output.js';

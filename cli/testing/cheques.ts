@@ -3,11 +3,12 @@ import { certify, createRoot, sign, type Validity } from '../../client/signing.j
 import { type Time, toSeconds } from '../../client/time.js';
 import { fileSigner, generateKey } from '../../functions/keys/file-signer.js';
 import { DAY_SECONDS, DEFAULT_LIFETIME_SECONDS } from '../../shared/payments/lifetimes.js';
+import { money } from '../../shared/saproxy/amounts.js';
 import { idOf } from '../../shared/saproxy/bundle.js';
 import { accountObject, mergeDetails } from '../../shared/saproxy/claims.js';
 import type { Signatory } from '../../shared/saproxy/issue.js';
 import type { Signer } from '../../shared/saproxy/keys.js';
-import { type Money, money } from '../../shared/saproxy/money.js';
+import type { Money } from '../../shared/saproxy/money.js';
 import { bankOf, qualify } from '../../shared/saproxy/party.js';
 import { type RefusalCode, refuse } from '../../shared/saproxy/refusal.js';
 

@@ -1,8 +1,8 @@
 // Opening, freezing and closing accounts.
 import type { Account } from '../../shared/api/accounts.js';
 import type { EventType } from '../../shared/api/events.js';
+import { money } from '../../shared/saproxy/amounts.js';
 import { accountObject } from '../../shared/saproxy/claims.js';
-import { money } from '../../shared/saproxy/money.js';
 import { bankOf, qualify } from '../../shared/saproxy/party.js';
 import { refuse } from '../../shared/saproxy/refusal.js';
 import { sha256 } from '../../shared/saproxy/token.js';

@@ -7,8 +7,9 @@ import { decide, fittingRules, isNamed, type Verdict } from '../../shared/saprox
 import { accountOf } from '../../shared/saproxy/claims.js';
 import { grantsOf } from '../../shared/saproxy/forms.js';
 import type { Party } from '../../shared/saproxy/party.js';
-import { type Policy, partiesOf } from '../../shared/saproxy/policy.js';
+import type { Policy } from '../../shared/saproxy/policy.js';
 import { refuse } from '../../shared/saproxy/refusal.js';
+import { partiesOf } from '../../shared/saproxy/requirement.js';
 import { actsAs, beneath, type TreeNode } from '../../shared/saproxy/tree.js';
 import { inForce, windowOf } from '../../shared/saproxy/validity.js';
 import { keys } from '../store/layout.js';

@@ -2,8 +2,8 @@ import type { Consent } from '../../shared/api/tokens.js';
 import { checkOpen } from '../../shared/payments/cheque.js';
 import { fittingRules, isNamed } from '../../shared/saproxy/authorise.js';
 import { partyKey } from '../../shared/saproxy/party.js';
-import { partiesOf } from '../../shared/saproxy/policy.js';
 import { refuse } from '../../shared/saproxy/refusal.js';
+import { partiesOf } from '../../shared/saproxy/requirement.js';
 import type { Tree, TreeNode } from '../../shared/saproxy/tree.js';
 import type { Attempt, Outcome } from './bank.js';
 import {

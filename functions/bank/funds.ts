@@ -1,7 +1,7 @@
 // Every write that moves money. Each limit is checked inside its write, not only before it.
 import type { Budget } from '../../shared/payments/budgets.js';
 import { entriesOf, type Posting } from '../../shared/payments/ledger.js';
-import { formatMoney, money } from '../../shared/saproxy/money.js';
+import { formatMoney, money } from '../../shared/saproxy/amounts.js';
 import { refuse } from '../../shared/saproxy/refusal.js';
 import { keys } from '../store/layout.js';
 import type { AccountRecord, CreditRecord } from '../store/records.js';

@@ -9,8 +9,9 @@ import { decide, fittingRules, type Verdict } from '../../shared/saproxy/authori
 import { formatSeconds } from '../../shared/saproxy/claims.js';
 import { consentsOf } from '../../shared/saproxy/forms.js';
 import type { Party } from '../../shared/saproxy/party.js';
-import { type Policy, partiesOf } from '../../shared/saproxy/policy.js';
+import type { Policy } from '../../shared/saproxy/policy.js';
 import { refuse } from '../../shared/saproxy/refusal.js';
+import { partiesOf } from '../../shared/saproxy/requirement.js';
 import type { TreeNode } from '../../shared/saproxy/tree.js';
 import { inForce, windowOf } from '../../shared/saproxy/validity.js';
 import { keys, positionOf } from '../store/layout.js';

@@ -6,7 +6,7 @@ import { statusAt } from '../../shared/payments/cheque.js';
 import { formatSeconds } from '../../shared/saproxy/claims.js';
 import { CLOCK_SKEW_SECONDS } from '../../shared/saproxy/limits.js';
 import { partyKey } from '../../shared/saproxy/party.js';
-import { partiesOf } from '../../shared/saproxy/policy.js';
+import { partiesOf } from '../../shared/saproxy/requirement.js';
 import { keys, lists } from '../store/layout.js';
 import type { PrincipalRecord } from '../store/records.js';
 import type { Attempt, Outcome } from './bank.js';

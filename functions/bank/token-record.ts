@@ -1,12 +1,13 @@
 // Showing a role, grant, consent or request, and telling its parties of it.
 import type { ListedKind, TokenSummary } from '../../shared/api/tokens.js';
 import { budgetsOf } from '../../shared/payments/budgets.js';
+import { money } from '../../shared/saproxy/amounts.js';
 import { formatSeconds } from '../../shared/saproxy/claims.js';
 import { CLOCK_SKEW_SECONDS } from '../../shared/saproxy/limits.js';
-import { money } from '../../shared/saproxy/money.js';
-import { describeParty, type Party } from '../../shared/saproxy/party.js';
+import type { Party } from '../../shared/saproxy/party.js';
 import { is, type TreeNode } from '../../shared/saproxy/tree.js';
 import { inForce, windowOf } from '../../shared/saproxy/validity.js';
+import { describeParty } from '../../shared/saproxy/words.js';
 import type { Write } from '../store/writes.js';
 import type { Attempt } from './bank.js';
 import { revokedAmong } from './evidence.js';

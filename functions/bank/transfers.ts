@@ -2,7 +2,8 @@
 import type { Entry } from '../../shared/api/accounts.js';
 import { timestamp } from '../../shared/api/fields.js';
 import { EXTERNAL_ACCOUNT, entriesOf, type LedgerEntry } from '../../shared/payments/ledger.js';
-import { MAX_MINOR, type Money } from '../../shared/saproxy/money.js';
+import { MAX_MINOR } from '../../shared/saproxy/amounts.js';
+import type { Money } from '../../shared/saproxy/money.js';
 import { refuse } from '../../shared/saproxy/refusal.js';
 import type { AccountRecord } from '../store/records.js';
 import type { Write } from '../store/writes.js';

@@ -4,7 +4,7 @@ import type { issueRoutes } from '../../shared/api/routes/issue.js';
 import { fittingRules } from '../../shared/saproxy/authorise.js';
 import { accountObject, mergeDetails } from '../../shared/saproxy/claims.js';
 import { partyKey, qualify } from '../../shared/saproxy/party.js';
-import { partiesOf } from '../../shared/saproxy/policy.js';
+import { partiesOf } from '../../shared/saproxy/requirement.js';
 import { bundleOf, type Tree } from '../../shared/saproxy/tree.js';
 import { keys } from '../store/layout.js';
 import type { PrincipalRecord } from '../store/records.js';

@@ -1,6 +1,7 @@
+import { formatMoney } from '../saproxy/amounts.js';
 import { accountOf, formatSeconds } from '../saproxy/claims.js';
 import { chequeOf } from '../saproxy/forms.js';
-import { formatMoney, type Money } from '../saproxy/money.js';
+import type { Money } from '../saproxy/money.js';
 import { refuse } from '../saproxy/refusal.js';
 import { is, type TreeNode } from '../saproxy/tree.js';
 import { inForce, windowOf } from '../saproxy/validity.js';

@@ -1,6 +1,6 @@
 // ISO 20022 camt.053.001.08, the bank-to-customer statement.
 import { timestamp } from '../api/fields.js';
-import { formatDecimal, money } from '../saproxy/money.js';
+import { formatDecimal, money } from '../saproxy/amounts.js';
 import type { LedgerEntry } from './ledger.js';
 import type { Statement } from './statement.js';
 

@@ -1,6 +1,6 @@
 import { stringify } from 'csv-stringify/sync';
 import { timestamp } from '../api/fields.js';
-import { formatDecimal, money } from '../saproxy/money.js';
+import { formatDecimal, money } from '../saproxy/amounts.js';
 import { signedMinor } from './ledger.js';
 import type { Statement } from './statement.js';
 

@@ -1,13 +1,8 @@
 // Amounts as people type and read them. The console bundles this, so it imports no schema.
-import currencies from 'currency-codes';
+import { EXPONENTS } from './currencies.js';
 import type { Money } from './money.js';
 import { refuse } from './refusal.js';
 import { printable } from './words.js';
-
-// Exponents come from ISO 4217. `Intl` follows local custom, which differs for IQD, HUF and others.
-export const EXPONENTS: ReadonlyMap<string, number> = new Map(
-  currencies.data.map(({ code, digits }) => [code, digits]),
-);
 
 export const MAX_MINOR: bigint = 10n ** 18n - 1n;
 

@@ -1,14 +1,9 @@
 import type { Action, Voice } from './action.js';
-import {
-  describeRequirement,
-  type Policy,
-  type Requirement,
-  type Rule,
-  readRequirement,
-  seatsOf,
-} from './policy.js';
+import { type Policy, type Rule, readRequirement } from './policy.js';
 import { fills, findQuorum, shortfall } from './quorum.js';
 import { refuse } from './refusal.js';
+import { type Requirement, seatsOf } from './requirement.js';
+import { describeRequirement } from './words.js';
 
 /**
  * A policy as code. Only `true` allows. No principal or key is in `action.voices` twice, so they can

@@ -9,8 +9,6 @@ export interface DrawOptions {
   certificates?: boolean;
 }
 
-export { printable };
-
 /**
  * Draws a bundle as the paper draws its trees. It verifies nothing.
  *

@@ -1,8 +1,9 @@
 import type { Voice } from './action.js';
 import { LIMITS } from './limits.js';
-import { isSeat, type Policy, partiesOf, partsOf, type Requirement, readPolicy } from './policy.js';
+import { type Policy, readPolicy } from './policy.js';
 import { findQuorum } from './quorum.js';
 import { orRefused, refuse } from './refusal.js';
+import { isSeat, partiesOf, partsOf, type Requirement } from './requirement.js';
 
 /**
  * Reads a policy, and refuses one that is malformed, names nobody or could never be met. The

@@ -1,7 +1,5 @@
 import * as z from 'zod';
-import { EXPONENTS } from './amounts.js';
-
-export { formatDecimal, formatMoney, MAX_MINOR, money, parseMoney } from './amounts.js';
+import { EXPONENTS } from './currencies.js';
 
 export const Currency = z
   .string()

@@ -1,11 +1,12 @@
+import { formatMoney } from './amounts.js';
 import { splitBundle } from './bundle.js';
 import { type Claims, formatSeconds, type Kind } from './claims.js';
-import { formatMoney } from './money.js';
-import { describeParty, realmOf, rootOf } from './party.js';
+import { realmOf, rootOf } from './party.js';
 import { orRefused } from './refusal.js';
 import type { Rights } from './rights.js';
 import { parseToken, type Token, tokenId } from './token.js';
 import { pointersOf, type Relation } from './tree.js';
+import { describeParty } from './words.js';
 
 /** What a token says of itself, in words. None of it has been verified. */
 export interface OutlinedToken {

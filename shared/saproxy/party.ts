@@ -67,5 +67,3 @@ export function qualifyParty(party: Party, realm: string): Party {
 export function partyKey(party: Party): string {
   return typeof party === 'string' ? party : `${party.role}/${partyKey(party.by)}`;
 }
-
-export { describeParty } from './words.js';

@@ -2,14 +2,10 @@ import * as z from 'zod';
 import { checkSize } from './json.js';
 import { LIMITS } from './limits.js';
 import { Money } from './money.js';
-import { type Party, Principal, partyKey, partySchemas, qualifyParty, type Role } from './party.js';
+import { type Party, Principal, partySchemas, qualifyParty, type Role } from './party.js';
+import type { Requirement } from './requirement.js';
 import { Actions } from './rights.js';
 import { checkShape } from './shape.js';
-
-/** What one voice must be: a party, or one principal that shows all of several roles. */
-export type Seat = Party | { roles: Role[] };
-
-export type Requirement = Seat | { atLeast: number; of: Requirement[] } | { all: Requirement[] };
 
 export interface Rule {
   actions: string[];
@@ -66,28 +62,6 @@ export function readRequirement(value: unknown): Requirement {
   return checkShape(schemas.requirement, value, 'the requirement');
 }
 
-export function isSeat(requirement: Requirement): requirement is Seat {
-  return typeof requirement === 'string' || 'role' in requirement || 'roles' in requirement;
-}
-
-export function partsOf(requirement: Exclude<Requirement, Seat>): Requirement[] {
-  return 'all' in requirement ? requirement.all : requirement.of;
-}
-
-export function seatsOf(requirement: Requirement): Seat[] {
-  return isSeat(requirement) ? [requirement] : partsOf(requirement).flatMap(seatsOf);
-}
-
-export function partiesOfSeat(seat: Seat): Party[] {
-  return typeof seat !== 'string' && 'roles' in seat ? seat.roles : [seat];
-}
-
-/** Every party that these requirements name, once each. */
-export function partiesOf(requirements: readonly Requirement[]): Party[] {
-  const parties = requirements.flatMap(seatsOf).flatMap(partiesOfSeat);
-  return [...new Map(parties.map((party) => [partyKey(party), party])).values()];
-}
-
 /** The same policy, with each bare name taken to be in `realm`. */
 export function qualifyPolicy({ rules }: Policy, realm: string): Policy {
   const inRealm = (requirement: Requirement): Requirement => {
@@ -105,5 +79,3 @@ export function qualifyPolicy({ rules }: Policy, realm: string): Policy {
     })),
   };
 }
-
-export { describeRequirement } from './words.js';

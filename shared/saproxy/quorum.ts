@@ -1,7 +1,7 @@
 import type { Voice } from './action.js';
 import { LIMITS } from './limits.js';
-import { isSeat, partiesOfSeat, type Requirement, type Seat } from './policy.js';
 import { refuse } from './refusal.js';
+import { isSeat, partiesOfSeat, type Requirement, type Seat } from './requirement.js';
 
 /** A requirement as a choice of `need` among voices that fit it and the groups inside it. */
 interface Choice {

@@ -1,4 +1,4 @@
-import type { Requirement } from './policy.js';
+import type { Requirement } from './requirement.js';
 
 /** Every reason for saying no. The codes are a contract: add to them, never rename one. */
 export const REFUSALS = {

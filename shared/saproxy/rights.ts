@@ -1,6 +1,7 @@
 import * as z from 'zod';
+import { formatMoney } from './amounts.js';
 import { LIMITS } from './limits.js';
-import { formatMoney, Money } from './money.js';
+import { Money } from './money.js';
 import { Principal } from './party.js';
 import { refuse } from './refusal.js';
 

@@ -3,13 +3,14 @@ import { checkAllowed, fittingRules, isNamed, type PolicyFunction } from './auth
 import type { SignatureCache } from './cache.js';
 import { checkForms, chequeOf, consentsOf } from './forms.js';
 import { checkLinks, type Held } from './links.js';
-import { describeParty, type Party, partyKey } from './party.js';
+import { type Party, partyKey } from './party.js';
 import type { Policy } from './policy.js';
 import { orRefused, type Refused, refuse } from './refusal.js';
 import { checkRevoker, type MayStop } from './revocation.js';
 import { checkSignatures } from './signatures.js';
 import { actsAs, buildTree, bundleOf, is, type Roots, type Tree, type TreeNode } from './tree.js';
 import { checkDates, checkNotRevoked, inForce, type Window, windowOf } from './validity.js';
+import { describeParty } from './words.js';
 
 export interface Trust {
   roots: Roots;

@@ -1,6 +1,6 @@
 // Parties and requirements in words. The console bundles this, so it imports no schema.
 import type { Party } from './party.js';
-import type { Requirement } from './policy.js';
+import type { Requirement } from './requirement.js';
 
 export function describeParty(party: Party): string {
   return typeof party === 'string' ? party : `${party.role} of ${describeParty(party.by)}`;

@@ -1,7 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { formatMoney, parseMoney } from '../../../client/verify.js';
-import { EXPONENTS, MAX_MINOR } from '../../../shared/saproxy/amounts.js';
+import { MAX_MINOR } from '../../../shared/saproxy/amounts.js';
+import { EXPONENTS } from '../../../shared/saproxy/currencies.js';
 import { Money } from '../../../shared/saproxy/money.js';
 
 test.each([

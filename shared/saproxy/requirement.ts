@@ -1,0 +1,29 @@
+// Whose voices a rule needs.
+import { type Party, partyKey, type Role } from './party.js';
+
+/** What one voice must be: a party, or one principal that shows all of several roles. */
+export type Seat = Party | { roles: Role[] };
+
+export type Requirement = Seat | { atLeast: number; of: Requirement[] } | { all: Requirement[] };
+
+export function isSeat(requirement: Requirement): requirement is Seat {
+  return typeof requirement === 'string' || 'role' in requirement || 'roles' in requirement;
+}
+
+export function partsOf(requirement: Exclude<Requirement, Seat>): Requirement[] {
+  return 'all' in requirement ? requirement.all : requirement.of;
+}
+
+export function seatsOf(requirement: Requirement): Seat[] {
+  return isSeat(requirement) ? [requirement] : partsOf(requirement).flatMap(seatsOf);
+}
+
+export function partiesOfSeat(seat: Seat): Party[] {
+  return typeof seat !== 'string' && 'roles' in seat ? seat.roles : [seat];
+}
+
+/** Every party that these requirements name, once each. */
+export function partiesOf(requirements: readonly Requirement[]): Party[] {
+  const parties = requirements.flatMap(seatsOf).flatMap(partiesOfSeat);
+  return [...new Map(parties.map((party) => [partyKey(party), party])).values()];
+}
