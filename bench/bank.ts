@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import type { DynamoDBClient } from '@aws-sdk/client-dynamodb';
 import type { Hono } from 'hono';
 import type { Client, Signatory } from '../client/index.js';
-import type { Bank, Log } from '../functions/bank/bank.js';
+import type { Bank, Log } from '../functions/bank/core/bank.js';
 import type { Vault } from '../functions/keys/vault.js';
 import type { Connection } from '../functions/store/connection.js';
 import { built } from './built.js';
@@ -15,8 +15,8 @@ const { createLocalApp } = await built<typeof import('../cli/local/app.js')>('cl
 const { ensureTable, localClient } =
   await built<typeof import('../cli/local/table.js')>('cli/local/table.js');
 const { createBank } =
-  await built<typeof import('../functions/bank/bank.js')>('functions/bank/bank.js');
-const { setUp } = await built<typeof import('../functions/bank/set-up.js')>(
+  await built<typeof import('../functions/bank/core/bank.js')>('functions/bank/bank.js');
+const { setUp } = await built<typeof import('../functions/bank/principals/set-up.js')>(
   'functions/bank/set-up.js',
 );
 const { fileVault } = await built<typeof import('../functions/keys/file-vault.js')>(

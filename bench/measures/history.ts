@@ -21,7 +21,7 @@ import { createStockpile } from '../stockpile.js';
 import type { Workshop } from '../workshop.js';
 
 const { sweep } =
-  await built<typeof import('../../functions/bank/sweep.js')>('functions/bank/sweep.js');
+  await built<typeof import('../../functions/bank/cheques/sweep.js')>('functions/bank/sweep.js');
 
 const SMALL = 2000;
 const LARGE = 20_000;

@@ -1,7 +1,7 @@
 import { fileURLToPath } from 'node:url';
 import type { Hono } from 'hono';
-import type { Bank } from '../../functions/bank/bank.js';
-import { matchesHash } from '../../functions/bank/callers.js';
+import type { Bank } from '../../functions/bank/core/bank.js';
+import { matchesHash } from '../../functions/bank/principals/callers.js';
 import { createApp } from '../../functions/http/app.js';
 import { bearerOf } from '../../functions/http/input.js';
 import { guaranteeService } from '../../functions/http/services/guarantee.js';

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Log } from '../../functions/bank/bank.js';
+import type { Log } from '../../functions/bank/core/bank.js';
 
 /** Runs a job now and after each pause, as a schedule does on AWS. Returns the way to stop it. */
 export function repeat(

@@ -1,7 +1,7 @@
 // Locally the feed stands in for the stream and the queue. The delivery itself is the same code.
-import type { Bank } from '../../functions/bank/bank.js';
-import { eventsAfter } from '../../functions/bank/feed.js';
-import { idIn } from '../../functions/bank/pages.js';
+import type { Bank } from '../../functions/bank/core/bank.js';
+import { idIn } from '../../functions/bank/core/pages.js';
+import { eventsAfter } from '../../functions/bank/events/feed.js';
 import { putAlone } from '../../functions/store/commit.js';
 import { keys, lists } from '../../functions/store/layout.js';
 import { rowsOf } from '../../functions/store/query.js';

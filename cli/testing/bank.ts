@@ -63,8 +63,8 @@ export async function startTestBank(options: TestBankOptions = {}): Promise<Test
   // Loaded late, so that those who only make cheques never load the AWS SDK.
   const [{ startLocalBank }, { sweep }, { renewCertificates }] = await Promise.all([
     import('../local/bank.js'),
-    import('../../functions/bank/sweep.js'),
-    import('../../functions/bank/renew.js'),
+    import('../../functions/bank/cheques/sweep.js'),
+    import('../../functions/bank/principals/renew.js'),
   ]);
   let aheadMs = 0;
   const clock = (): number => Date.now() + aheadMs;

@@ -1,5 +1,5 @@
 import { DAY_SECONDS } from '../../shared/payments/lifetimes.js';
-import { type RenewalReport, renewCertificates } from '../bank/renew.js';
+import { type RenewalReport, renewCertificates } from '../bank/principals/renew.js';
 import { createKmsClient, kmsVault } from '../keys/kms-vault.js';
 import { deployedBank } from './runtime/bank.js';
 import { type Handler, logged } from './runtime/log.js';

@@ -1,4 +1,4 @@
-import { setUp } from '../bank/set-up.js';
+import { setUp } from '../bank/principals/set-up.js';
 import { createKmsClient, kmsVault } from '../keys/kms-vault.js';
 import { keys } from '../store/layout.js';
 import { createReader } from '../store/reader.js';

@@ -1,4 +1,4 @@
-import { type SweepReport, sweep } from '../bank/sweep.js';
+import { type SweepReport, sweep } from '../bank/cheques/sweep.js';
 import { deployedBank } from './runtime/bank.js';
 import { type Handler, logged } from './runtime/log.js';
 import { publish } from './runtime/metrics.js';

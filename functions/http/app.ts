@@ -1,9 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import { type Context, Hono } from 'hono';
 import { Refusal, refuse } from '../../shared/saproxy/refusal.js';
-import type { Bank } from '../bank/bank.js';
-import { authenticate, claimedOwner } from '../bank/callers.js';
-import { perform } from '../bank/perform.js';
+import type { Bank } from '../bank/core/bank.js';
+import { perform } from '../bank/core/perform.js';
+import { authenticate, claimedOwner } from '../bank/principals/callers.js';
 import { keys } from '../store/layout.js';
 import { createReader } from '../store/reader.js';
 import { fingerprintOf } from './fingerprint.js';

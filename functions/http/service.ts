@@ -1,5 +1,5 @@
 import type { RequestOf, ResponseOf, Route, Routes } from '../../shared/api/route.js';
-import type { Attempt, Outcome } from '../bank/bank.js';
+import type { Attempt, Outcome } from '../bank/core/bank.js';
 import type { PrincipalRecord } from '../store/records.js';
 
 interface Callers {

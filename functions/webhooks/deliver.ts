@@ -1,6 +1,6 @@
 import { Webhook } from 'standardwebhooks';
 import type { Event } from '../../shared/api/events.js';
-import type { Bank } from '../bank/bank.js';
+import type { Bank } from '../bank/core/bank.js';
 import { keys } from '../store/layout.js';
 import { createReader } from '../store/reader.js';
 import type { Post } from './post.js';

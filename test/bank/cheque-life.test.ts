@@ -1,6 +1,6 @@
 import { beforeAll, beforeEach, describe, expect, it } from 'vitest';
 import { idOf } from '../../client/index.js';
-import { sweep } from '../../functions/bank/sweep.js';
+import { sweep } from '../../functions/bank/cheques/sweep.js';
 import { all, codeOf, gbp, openBank } from '../support/bank.js';
 import { chequeDraft } from '../support/drafts.js';
 

@@ -7,7 +7,7 @@ import { auditExport, auditTable } from '../../cli/audit/audit.js';
 import { startLocalBank } from '../../cli/local/bank.js';
 import { localClient } from '../../cli/local/table.js';
 import { createClient, createOperator, createVerifier, fileSigner } from '../../client/index.js';
-import { sweep } from '../../functions/bank/sweep.js';
+import { sweep } from '../../functions/bank/cheques/sweep.js';
 import { all, codeOf, gbp } from '../support/bank.js';
 import { dump } from '../support/table.js';
 

@@ -1,5 +1,5 @@
 import { beforeAll, beforeEach, expect, it } from 'vitest';
-import { notify } from '../../functions/bank/notify.js';
+import { notify } from '../../functions/bank/events/notify.js';
 import { commit } from '../../functions/store/commit.js';
 import { all, openBank } from '../support/bank.js';
 import { times } from '../support/crowd.js';

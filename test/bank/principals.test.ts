@@ -6,8 +6,8 @@ import {
   generateKey,
   idOf,
 } from '../../client/index.js';
-import { renewCertificates } from '../../functions/bank/renew.js';
-import { setUp } from '../../functions/bank/set-up.js';
+import { renewCertificates } from '../../functions/bank/principals/renew.js';
+import { setUp } from '../../functions/bank/principals/set-up.js';
 import { codeOf, openBank } from '../support/bank.js';
 import { chequeDraft } from '../support/drafts.js';
 import { tamper } from '../support/forgery.js';

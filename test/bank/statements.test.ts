@@ -1,6 +1,6 @@
 import { beforeAll, describe, expect, it } from 'vitest';
-import { post } from '../../functions/bank/funds.js';
-import { MAX_STATEMENT_ENTRIES } from '../../functions/bank/statement.js';
+import { post } from '../../functions/bank/accounts/funds.js';
+import { MAX_STATEMENT_ENTRIES } from '../../functions/bank/accounts/statement.js';
 import { commit } from '../../functions/store/commit.js';
 import { sha256 } from '../../shared/saproxy/token.js';
 import { all, codeOf, gbp, openBank } from '../support/bank.js';

@@ -1,6 +1,6 @@
 // Rounds of simultaneous operations under faults, each judged by the model, and then the audit.
 import { auditTable } from '../../cli/audit/audit.js';
-import { renewCertificates } from '../../functions/bank/renew.js';
+import { renewCertificates } from '../../functions/bank/principals/renew.js';
 import { keys } from '../../functions/store/layout.js';
 import { createReader } from '../../functions/store/reader.js';
 import { Refusal } from '../../shared/saproxy/refusal.js';

@@ -13,9 +13,9 @@ import {
   generateKey,
   sign,
 } from '../../client/index.js';
-import { createBank } from '../../functions/bank/bank.js';
-import { setUp } from '../../functions/bank/set-up.js';
-import { sweep } from '../../functions/bank/sweep.js';
+import { sweep } from '../../functions/bank/cheques/sweep.js';
+import { createBank } from '../../functions/bank/core/bank.js';
+import { setUp } from '../../functions/bank/principals/set-up.js';
 import { fileVault } from '../../functions/keys/file-vault.js';
 import { connect } from '../../functions/store/connection.js';
 

@@ -1,8 +1,8 @@
 // A short history that leaves every kind of record and token behind, with some business unfinished.
 import { createEnrolment, fileSigner, generateKey, sign } from '../../client/index.js';
-import { begin } from '../../functions/bank/bank.js';
-import { newHostedKey } from '../../functions/bank/principals.js';
-import { sweep } from '../../functions/bank/sweep.js';
+import { sweep } from '../../functions/bank/cheques/sweep.js';
+import { begin } from '../../functions/bank/core/bank.js';
+import { newHostedKey } from '../../functions/bank/principals/enrol.js';
 import { putAlone } from '../../functions/store/commit.js';
 import { keys, positionOf } from '../../functions/store/layout.js';
 import { idOf } from '../../shared/saproxy/bundle.js';

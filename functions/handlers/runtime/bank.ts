@@ -1,4 +1,4 @@
-import { type Bank, createBank } from '../../bank/bank.js';
+import { type Bank, createBank } from '../../bank/core/bank.js';
 import type { Vault } from '../../keys/vault.js';
 import { connect, createDynamoClient } from '../../store/connection.js';
 import { setting } from './contract.js';

@@ -1,7 +1,7 @@
 import { guaranteeRoutes } from '../../../shared/api/routes/guarantee.js';
-import { decide, getDecision } from '../../bank/decide.js';
-import { guarantee } from '../../bank/guarantee.js';
-import { getReceipt } from '../../bank/receipts.js';
+import { guarantee } from '../../bank/cheques/guarantee.js';
+import { getReceipt } from '../../bank/cheques/receipts.js';
+import { decide, getDecision } from '../../bank/objectives/decide.js';
 import { type Endpoint, service } from '../service.js';
 
 export const guaranteeService: Endpoint[] = service(guaranteeRoutes, {

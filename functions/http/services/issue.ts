@@ -1,10 +1,10 @@
 import { issueRoutes } from '../../../shared/api/routes/issue.js';
-import { refuseConsent } from '../../bank/collect.js';
-import { consent } from '../../bank/consent.js';
-import { assignRole, grant, request } from '../../bank/issue-token.js';
-import { setPolicy } from '../../bank/policies.js';
-import { revoke } from '../../bank/revoke.js';
-import { writeCheque } from '../../bank/write-cheque.js';
+import { setPolicy } from '../../bank/authority/policies.js';
+import { refuseConsent } from '../../bank/objectives/collect-for-objective.js';
+import { consent } from '../../bank/tokens/give-consent.js';
+import { assignRole, grant, request } from '../../bank/tokens/issue-token.js';
+import { revoke } from '../../bank/tokens/revoke.js';
+import { writeCheque } from '../../bank/tokens/sign-cheque.js';
 import { type Endpoint, service } from '../service.js';
 
 export const issueService: Endpoint[] = service(issueRoutes, {

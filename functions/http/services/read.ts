@@ -1,18 +1,18 @@
 import { readRoutes } from '../../../shared/api/routes/read.js';
-import { viewPrincipal } from '../../bank/certificates.js';
-import { listEvents } from '../../bank/feed.js';
-import { listPolicies } from '../../bank/policies.js';
+import { listPolicies } from '../../bank/authority/policies.js';
 import {
   getAccount,
   getAccountPolicy,
+  getStatement,
   listAccounts,
   listEntries,
-} from '../../bank/read-accounts.js';
-import { getCheque, listCheques } from '../../bank/read-cheques.js';
-import { getToken, inspect, listHeldRoles, listTokens } from '../../bank/read-tokens.js';
-import { getObjective, listWaiting } from '../../bank/read-waiting.js';
-import { getStatement } from '../../bank/statement.js';
-import { deleteWebhook, getWebhook, setWebhook } from '../../bank/webhooks.js';
+} from '../../bank/authority/read-accounts.js';
+import { getCheque, listCheques } from '../../bank/cheques/read-cheques.js';
+import { listEvents } from '../../bank/events/feed.js';
+import { deleteWebhook, getWebhook, setWebhook } from '../../bank/events/webhooks.js';
+import { viewPrincipal } from '../../bank/principals/certificates.js';
+import { getToken, inspect, listHeldRoles, listTokens } from '../../bank/tokens/read-tokens.js';
+import { getObjective, listWaiting } from '../../bank/tokens/read-waiting.js';
 import { keys } from '../../store/layout.js';
 import type { RealmRecord } from '../../store/records.js';
 import type { UrlRule } from '../../webhooks/destination.js';

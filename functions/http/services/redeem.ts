@@ -1,5 +1,5 @@
 import { redeemRoutes } from '../../../shared/api/routes/redeem.js';
-import { redeem } from '../../bank/redeem.js';
+import { redeem } from '../../bank/cheques/redeem.js';
 import { type Endpoint, service } from '../service.js';
 
 export const redeemService: Endpoint[] = service(redeemRoutes, { redeem });

@@ -1,5 +1,5 @@
 import { sign } from '../../../client/index.js';
-import { sweep } from '../../../functions/bank/sweep.js';
+import { sweep } from '../../../functions/bank/cheques/sweep.js';
 import { HandlerDied } from '../faults.js';
 import { REALM } from '../world.js';
 import { dateOf, minorOf, money, signed } from './answers.js';

@@ -1,0 +1,33 @@
+import type { IssuedToken, ListedKind } from '../../../shared/api/tokens.js';
+import { realmOf } from '../../../shared/saproxy/party.js';
+import type { Tree } from '../../../shared/saproxy/tree.js';
+import { keys } from '../../store/layout.js';
+import type { Attempt, Outcome } from '../core/bank.js';
+import { judge } from '../core/evidence.js';
+import { keepTokens } from '../core/keep-tokens.js';
+import { signedInThisCall } from '../core/signing.js';
+import { findClient } from '../principals/callers.js';
+import { notifyOfToken, viewToken } from './token-views.js';
+
+/** Stores a token so that both sides can list it, fetch it and revoke it. It may be post-dated. */
+export async function register(
+  attempt: Attempt,
+  tree: Tree<ListedKind>,
+): Promise<Outcome<IssuedToken>> {
+  const { top } = tree;
+  const [stored, body] = await Promise.all([
+    attempt.get(keys.token(top.id)),
+    viewToken(attempt, tree),
+  ]);
+  if (stored) return { body, writes: [], replayed: !signedInThisCall(attempt, top.id) };
+  await judge(attempt, tree, { postDated: tree.nodes.map(({ id }) => id) });
+  const { to } = top.claims;
+  if (typeof to === 'string' && realmOf(to) === attempt.realm) await findClient(attempt, to, 'to');
+  return {
+    body,
+    writes: [
+      ...(await keepTokens(attempt, [top])),
+      ...(await notifyOfToken(attempt, top, 'token.issued')),
+    ],
+  };
+}

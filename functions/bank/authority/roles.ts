@@ -1,0 +1,99 @@
+// Finding who holds which role. The indexes may lag, so nothing here grants any authority.
+import { type Party, partyKey } from '../../../shared/saproxy/party.js';
+import type { TreeNode } from '../../../shared/saproxy/tree.js';
+import { inForce, windowOf } from '../../../shared/saproxy/validity.js';
+import { lists } from '../../store/layout.js';
+import { firstRows, type Range } from '../../store/query.js';
+import type { Attempt } from '../core/bank.js';
+import { stillValid } from '../core/evidence.js';
+import { partiesOfRole } from '../core/keep-tokens.js';
+import { idIn } from '../core/pages.js';
+
+/** The most role tokens read for one question, and the most under one name. */
+const MAX_ROLE_TOKENS = 100;
+const MAX_FOR_A_NAME = 20;
+/** The most principals told of one thing because of their roles. Each is a write. */
+const MAX_NOTIFIED = 25;
+
+type Role = TreeNode<'role'>;
+
+/**
+ * Reads a list that runs by name and then by expiry. It takes only the longest-lasting under each
+ * name, and skips the rest, so that neither history nor one busy assigner crowds out the rest.
+ */
+async function validRolesIn(attempt: Attempt, list: string, only?: string): Promise<Role[]> {
+  const ids: string[] = [];
+  let high: string | undefined = only ? `${only} ~` : '~';
+  for (
+    let queries = 0;
+    high && queries < MAX_ROLE_TOKENS && ids.length < MAX_ROLE_TOKENS;
+    queries++
+  ) {
+    const range: Omit<Range, 'batch'> = {
+      index: 'list1',
+      partitions: [list],
+      low: only && `${only} `,
+      high,
+      descending: true,
+    };
+    const rows = await firstRows(attempt.db, range, MAX_ROLE_TOKENS);
+    const taken = new Map<string, number>();
+    let name = '';
+    for (const row of rows) {
+      const [rowName = '', exp] = row.position.split(' ');
+      name = rowName;
+      taken.set(name, (taken.get(name) ?? 0) + 1);
+      if (Number(exp) > attempt.now && (taken.get(name) ?? 0) <= MAX_FOR_A_NAME)
+        ids.push(idIn(row));
+    }
+    high = rows.length < MAX_ROLE_TOKENS || only ? undefined : `${name} `;
+  }
+  return stillValid<'role'>(attempt, ids.slice(0, MAX_ROLE_TOKENS));
+}
+
+export function rolesHeldBy(attempt: Attempt, principal: string): Promise<Role[]> {
+  return validRolesIn(attempt, lists.held(principal));
+}
+
+/** The keys of a principal, and of each role that it holds. */
+export async function partyKeysOf(attempt: Attempt, principal: string): Promise<string[]> {
+  const roles = await rolesHeldBy(attempt, principal);
+  return [...new Set([principal, ...roles.flatMap((role) => partiesOfRole(role).map(partyKey))])];
+}
+
+/** For each role among `parties` that the principal holds, its longest-lasting token. */
+export async function rolesToShow(
+  attempt: Attempt,
+  principal: string,
+  parties: readonly Party[],
+): Promise<Role[]> {
+  const found = holderLists(parties).map(async (list) => {
+    const roles = await validRolesIn(attempt, list, principal);
+    const expiry = (role: Role): number => windowOf(inForce(role)).exp;
+    return roles.sort((left, right) => expiry(right) - expiry(left)).slice(0, 1);
+  });
+  return [...new Map((await Promise.all(found)).flat().map((role) => [role.id, role])).values()];
+}
+
+export async function isAmong(
+  attempt: Attempt,
+  principal: string,
+  parties: readonly Party[],
+): Promise<boolean> {
+  return parties.includes(principal) || (await rolesToShow(attempt, principal, parties)).length > 0;
+}
+
+/** The principals that these parties name, and then holders of the roles. */
+export async function membersOf(attempt: Attempt, parties: readonly Party[]): Promise<string[]> {
+  const roles = (
+    await Promise.all(holderLists(parties).map((list) => validRolesIn(attempt, list)))
+  ).flat();
+  const named = parties.filter((party) => typeof party === 'string');
+  return [...new Set([...named, ...roles.map(({ claims }) => claims.to)])].slice(0, MAX_NOTIFIED);
+}
+
+function holderLists(parties: readonly Party[]): string[] {
+  return [...new Set(parties.filter((party) => typeof party !== 'string').map(partyKey))].map(
+    lists.holders,
+  );
+}

@@ -1,0 +1,134 @@
+// Storing a cheque's state, telling its parties, and showing it.
+
+import type { ChequeSummary } from '../../../shared/api/cheques.js';
+import type { Event, EventType } from '../../../shared/api/events.js';
+import { timestamp } from '../../../shared/api/fields.js';
+import {
+  type ChequeState,
+  isOpen,
+  partiesTo,
+  statusAt,
+  sweepAt,
+  type Transition,
+} from '../../../shared/payments/cheque.js';
+import { checkRoomToEnd } from '../../../shared/payments/room.js';
+import { formatSeconds } from '../../../shared/saproxy/claims.js';
+import { due, keys, lists, positionOf, received, sortable } from '../../store/layout.js';
+import { getSettled } from '../../store/reader.js';
+import { save, type Write } from '../../store/writes.js';
+import { refundBudgets, release } from '../accounts/funds.js';
+import { relink } from '../authority/waiting-links.js';
+import { type Attempt, isVerdict, Outdated } from '../core/bank.js';
+import { notify } from '../events/notify.js';
+
+export interface ChequeChange {
+  /** The cheque as it now stands, with its new version. */
+  cheque: ChequeState;
+  writes: Write[];
+}
+
+/**
+ * Writes the version after `before`, and only over it: this is the condition that makes each change
+ * happen once. A cheque that the bank has not seen has version 0.
+ */
+export function changeCheque(
+  attempt: Attempt,
+  before: ChequeState,
+  after: ChequeState,
+  type: EventType,
+  data?: Event['data'],
+): ChequeChange {
+  const cheque = { ...after, version: before.version + 1 };
+  checkRoomToEnd(cheque);
+  const { id, signer, holder, payee } = cheque;
+  const ref = keys.cheque(id);
+  const order = positionOf(cheque.createdAtMs, id);
+  const writes: Write[] = [
+    save(ref, cheque, {
+      list1: lists.given('cheque', signer),
+      list2: received.one('cheque', payee, id),
+      order,
+      ...(isOpen(cheque) && { due: due.cheque(id), dueAt: sortable(sweepAt(cheque)) }),
+    }),
+    ...relink(ref, order, before.wanted, cheque.wanted),
+  ];
+  if (before.version === 0 && holder !== signer) {
+    const list1 = lists.given('cheque', holder);
+    writes.push({ put: keys.link(ref, list1), item: { list1, order } });
+  }
+  // The signer has just been told that it wrote the cheque.
+  const recipients = partiesTo(cheque).filter(
+    (party) => type !== 'cheque.issued' || party !== signer || party === payee,
+  );
+  return {
+    cheque,
+    writes: [...writes, ...notifyOfCheque(attempt, recipients, type, cheque, data)],
+  };
+}
+
+export function notifyOfCheque(
+  attempt: Attempt,
+  recipients: readonly string[],
+  type: EventType,
+  cheque: ChequeState,
+  data?: Event['data'],
+): Write[] {
+  const { id, version, status, account, signer, payee, reference } = cheque;
+  const amount = cheque.redemption?.amount ?? cheque.amount;
+  return notify(
+    attempt,
+    recipients,
+    type,
+    { kind: 'cheque', id, version },
+    {
+      status,
+      account,
+      from: signer,
+      to: payee,
+      amount,
+      reference,
+      ...data,
+    },
+  );
+}
+
+/** The writes that end a cheque's hold, if it had one, and give back what was not paid. */
+export function releaseHold({ cheque, charged, held }: Transition): Write[] {
+  return held === 0n
+    ? []
+    : [release(cheque.account, -held, -charged), ...refundBudgets(cheque.budgets, -charged)];
+}
+
+/**
+ * Funds can look short because a rival call has just taken them for this very cheque, and the reads
+ * saw half of that. So such a refusal stands only if the cheque has not moved.
+ */
+export function unlessMoved(
+  { db }: Attempt,
+  { id, version }: ChequeState,
+): (error: unknown) => Promise<never> {
+  return async (error) => {
+    const settled = isVerdict(error)
+      ? ((await getSettled(db, keys.cheque(id)))?.version ?? 0)
+      : version;
+    throw settled === version ? error : new Outdated();
+  };
+}
+
+export function summariseCheque(cheque: ChequeState, now: number): ChequeSummary {
+  const { id, version, account, signer, payee, amount, reference, redemption } = cheque;
+  return {
+    id,
+    status: statusAt(cheque, now),
+    version,
+    account,
+    from: signer,
+    to: payee,
+    amount,
+    reference,
+    notBefore: formatSeconds(cheque.nbf),
+    expiresAt: formatSeconds(cheque.exp),
+    createdAt: timestamp(cheque.createdAtMs),
+    redeemed: redemption && { amount: redemption.amount, at: timestamp(redemption.atMs) },
+  };
+}

@@ -1,0 +1,99 @@
+import type { Guarantee } from '../../../shared/api/cheques.js';
+import type { RequestOf } from '../../../shared/api/route.js';
+import type { guaranteeRoutes } from '../../../shared/api/routes/guarantee.js';
+import { checkOpen, hold } from '../../../shared/payments/cheque.js';
+import { DAY_SECONDS, MAX_HOLD_SECONDS } from '../../../shared/payments/lifetimes.js';
+import { checkRoomToRedeem } from '../../../shared/payments/room.js';
+import { formatSeconds } from '../../../shared/saproxy/claims.js';
+import { bankOf } from '../../../shared/saproxy/party.js';
+import { refuse } from '../../../shared/saproxy/refusal.js';
+import { bundleOf, type TreeNode } from '../../../shared/saproxy/tree.js';
+import { inForce, windowOf } from '../../../shared/saproxy/validity.js';
+import { keys } from '../../store/layout.js';
+import type { PrincipalRecord } from '../../store/records.js';
+import { chargeBudgets, debit } from '../accounts/funds.js';
+import type { Attempt, Outcome } from '../core/bank.js';
+import { judge, loadTree, open } from '../core/evidence.js';
+import { keepTokens } from '../core/keep-tokens.js';
+import { servicePrincipal, signAs } from '../core/signing.js';
+import { admit, authorise, collectedConsents, findCheque, loadCase, weigh } from './cheque-case.js';
+import { changeCheque, unlessMoved } from './cheque-record.js';
+
+/** Paper, 5.1. The signed guarantee leaves the service only if its hold commits. */
+export async function guarantee(
+  attempt: Attempt,
+  caller: PrincipalRecord,
+  request: RequestOf<typeof guaranteeRoutes.guarantee>,
+): Promise<Outcome<Guarantee>> {
+  const { now } = attempt;
+  const tree =
+    'bundle' in request
+      ? open(attempt, request.bundle, 'cheque')
+      : await loadTree<'cheque'>(
+          attempt,
+          (await findCheque(attempt, caller.name, request.cheque, 'cheque')).id,
+        );
+  const cheque = tree.top;
+  const isSigner = caller.name === cheque.signer;
+  if (!isSigner && caller.name !== cheque.claims.to) {
+    refuse('wrong_recipient', "only a cheque's signer or payee may ask for its guarantee", {
+      token: cheque.id,
+    });
+  }
+  const [found] = await Promise.all([
+    loadCase(attempt, cheque),
+    attempt.get(keys.principal(bankOf(attempt.realm))),
+  ]);
+  const { state, account } = found;
+  checkOpen(state, now);
+  if (state.guarantee) {
+    return {
+      body: viewGuarantee((await loadTree(attempt, state.guarantee.id)).top),
+      status: 200,
+      writes: [],
+    };
+  }
+
+  await judge(attempt, tree, { postDated: isSigner ? [cheque.id] : [] });
+  const weighed = weigh(found, await collectedConsents(attempt, found));
+  await admit(attempt, found, weighed.action);
+  const { authority, budgets } = authorise(attempt, found, weighed);
+
+  const bank = await servicePrincipal(attempt, 'bank');
+  const proofs = [cheque, ...weighed.consents];
+  const exp = Math.min(windowOf(inForce(...proofs)).exp, bank.exp, now + MAX_HOLD_SECONDS);
+  if (exp <= cheque.claims.nbf) {
+    const rule = `the hold would end at ${formatSeconds(exp)}, before the cheque is in date; a hold lasts at most ${MAX_HOLD_SECONDS / DAY_SECONDS} days`;
+    refuse('not_yet_valid', rule, { token: cheque.id });
+  }
+  const face = BigInt(state.amount.minor);
+  const charges = await chargeBudgets(attempt, budgets, face).catch(unlessMoved(attempt, state));
+  const funds = await debit(attempt, account, face, face).catch(unlessMoved(attempt, state));
+
+  const { top } = await signAs(
+    attempt,
+    bank,
+    { kind: 'guarantee', to: cheque.signer, proofs: proofs.map(bundleOf) },
+    { exp },
+  );
+  checkRoomToRedeem(top);
+  const { writes } = changeCheque(
+    attempt,
+    state,
+    hold(state, { id: top.id, exp }, authority).cheque,
+    'cheque.guaranteed',
+  );
+  return {
+    body: viewGuarantee(top),
+    writes: [...writes, funds, ...charges, ...(await keepTokens(attempt, [top]))],
+  };
+}
+
+function viewGuarantee(top: TreeNode): Guarantee {
+  return {
+    id: top.id,
+    cheque: top.proofs[0]?.id ?? '',
+    expiresAt: formatSeconds(top.claims.exp),
+    bundle: bundleOf(top),
+  };
+}

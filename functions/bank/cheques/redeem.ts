@@ -1,0 +1,228 @@
+import type { Redemption } from '../../../shared/api/cheques.js';
+import { timestamp } from '../../../shared/api/fields.js';
+import type { RequestOf } from '../../../shared/api/route.js';
+import type { redeemRoutes } from '../../../shared/api/routes/redeem.js';
+import { budgetsOf } from '../../../shared/payments/budgets.js';
+import {
+  type ChequeState,
+  checkOpen,
+  pay,
+  type Transition,
+} from '../../../shared/payments/cheque.js';
+import { checkRoomForReceipt } from '../../../shared/payments/room.js';
+import { idOf } from '../../../shared/saproxy/bundle.js';
+import { chequeOf, consentsOf } from '../../../shared/saproxy/forms.js';
+import { bankOf } from '../../../shared/saproxy/party.js';
+import { refuse } from '../../../shared/saproxy/refusal.js';
+import { narrow } from '../../../shared/saproxy/rights.js';
+import { beneath, bundleOf, is, type Tree, type TreeNode } from '../../../shared/saproxy/tree.js';
+import { keys } from '../../store/layout.js';
+import type { PrincipalRecord } from '../../store/records.js';
+import type { Write } from '../../store/writes.js';
+import { chargeBudgets, creditCheque, debit, post } from '../accounts/funds.js';
+import { type Attempt, isVerdict, type Outcome } from '../core/bank.js';
+import { judge, loadTree, open, revokedAmong, tokenRecords } from '../core/evidence.js';
+import { keepTokens, unlessStored } from '../core/keep-tokens.js';
+import { checkSignedByCaller, signAs, signedInThisCall } from '../core/signing.js';
+import {
+  accountIdOf,
+  admit,
+  authorise,
+  type ChequeCase,
+  collectedConsents,
+  findCheque,
+  loadCase,
+  weigh,
+} from './cheque-case.js';
+import { changeCheque, releaseHold, unlessMoved } from './cheque-record.js';
+import { chooseInto } from './payee-account.js';
+
+type Request = RequestOf<typeof redeemRoutes.redeem>;
+type Presented = Tree<'request' | 'guarantee' | 'cheque'>;
+type Paid = NonNullable<ChequeState['redemption']>;
+
+export async function redeem(
+  attempt: Attempt,
+  caller: PrincipalRecord,
+  fields: Request,
+): Promise<Outcome<Redemption>> {
+  const presented = await present(attempt, caller, fields);
+  const { top } = presented;
+  const cheque =
+    chequeOf(top) ?? refuse('bad_link', 'the request rests on no cheque', { token: top.id });
+  if (cheque.claims.to !== caller.name) {
+    refuse(
+      'wrong_recipient',
+      `the cheque is to ${cheque.claims.to}, so ${caller.name} cannot redeem it`,
+      { token: cheque.id },
+    );
+  }
+  accountIdOf(attempt, cheque);
+  const shown = [top, ...top.proofs].find((node) => is(node, 'guarantee'));
+
+  // Everything that the decision can need, in one round.
+  const [stored] = await Promise.all([
+    attempt.get(keys.cheque(cheque.id)),
+    attempt.get(keys.holdings(caller.name, cheque.claims.rights.amount.currency)),
+    tokenRecords(attempt, unlessStored([top], shown?.id)),
+    is(top, 'request') || attempt.get(keys.token(idOf(caller.certificate))),
+    shown ? undefined : loadCase(attempt, cheque),
+    ...budgetsOf(shown ? [] : consentsOf(top)).map(({ grant }) => attempt.get(keys.budget(grant))),
+  ]);
+  if (stored?.redemption) {
+    const { request } = stored.redemption;
+    const own = signedInThisCall(attempt, request);
+    if (own || request === top.id)
+      return { body: viewRedemption(stored.id, stored.redemption), writes: [], replayed: !own };
+  }
+  if (stored) checkOpen(stored, attempt.now);
+  if (shown && shown.id !== stored?.guarantee?.id) {
+    // Say first if the guarantee is not even the bank's.
+    await judge(attempt, presented);
+    refuse('guarantee_required', 'the bank has no record of giving this guarantee', {
+      token: shown.id,
+    });
+  }
+  return stored?.guarantee
+    ? payFromHold(attempt, stored, await requestFor(attempt, caller, presented, fields))
+    : payPlain(attempt, caller, await loadCase(attempt, cheque), presented, fields);
+}
+
+async function present(
+  attempt: Attempt,
+  caller: PrincipalRecord,
+  fields: Request,
+): Promise<Presented> {
+  if ('cheque' in fields) {
+    const state = await findCheque(attempt, caller.name, fields.cheque, 'cheque');
+    return loadTree(attempt, state.guarantee?.id ?? state.id);
+  }
+  const tree = open(attempt, fields.bundle, 'request', 'guarantee', 'cheque');
+  if (is(tree.top, 'request')) {
+    checkSignedByCaller(caller, tree);
+    const field = fields.amount ? 'amount' : fields.into && 'into';
+    if (field)
+      refuse('malformed', `${field} belongs in the signed request, not beside it`, { field });
+  }
+  return tree;
+}
+
+/** The payee's own request, or one that the service signs for a hosted payee. */
+async function requestFor(
+  attempt: Attempt,
+  caller: PrincipalRecord,
+  presented: Presented,
+  { amount, into }: Request,
+  consents: TreeNode[] = [],
+): Promise<Tree<'request'>> {
+  const { top } = presented;
+  if (is(top, 'request')) return { ...presented, top };
+  const { id, claims } = chequeOf(top) as TreeNode<'cheque'>;
+  const rights = { actions: ['pay'], amount: amount ?? claims.rights.amount };
+  narrow(id, rights, [claims.rights]);
+  return signAs(attempt, caller, {
+    kind: 'request',
+    to: bankOf(attempt.realm),
+    object: claims.object,
+    rights,
+    proofs: [top, ...consents].map(bundleOf),
+    details: into ? { into } : undefined,
+  });
+}
+
+/** A guarantee is a promise: revocation and policy were judged at the hold, and only the request is new. */
+async function payFromHold(
+  attempt: Attempt,
+  state: ChequeState,
+  tree: Tree<'request'>,
+): Promise<Outcome<Redemption>> {
+  const request = tree.top;
+  const payeeSide = [request, ...beneath([...request.roles, request.certificate as TreeNode])];
+  await judge(attempt, tree, { revoked: await revokedAmong(attempt, payeeSide) });
+  const transition = pay(state, await paymentFor(attempt, state, request));
+  return settle(attempt, state, transition, request, releaseHold(transition));
+}
+
+async function payPlain(
+  attempt: Attempt,
+  caller: PrincipalRecord,
+  found: ChequeCase,
+  presented: Presented,
+  fields: Request,
+): Promise<Outcome<Redemption>> {
+  const { state, account } = found;
+  const { top } = presented;
+  await judge(attempt, presented);
+  const weighed = weigh(
+    found,
+    is(top, 'request') ? consentsOf(top) : await collectedConsents(attempt, found),
+  );
+  await admit(attempt, found, weighed.action);
+  const { authority, budgets } = authorise(attempt, found, weighed);
+  if (account.requireGuarantee) {
+    refuse(
+      'guarantee_required',
+      `cheques on the account ${account.id} are paid only once guaranteed`,
+      { token: state.id },
+    );
+  }
+  const tree = await requestFor(attempt, caller, presented, fields, weighed.consents);
+  await judge(attempt, tree);
+  const transition = pay(state, await paymentFor(attempt, state, tree.top), authority);
+  const charges = await chargeBudgets(attempt, budgets, transition.charged).catch(
+    unlessMoved(attempt, state),
+  );
+  try {
+    return await settle(attempt, state, transition, tree.top, [
+      await debit(attempt, account, transition.charged),
+      ...charges,
+    ]);
+  } catch (refusal) {
+    if (!isVerdict(refusal) || refusal.code !== 'insufficient_funds') throw refusal;
+    // The cheque bounces: both sides hear of it, and it can be presented again.
+    const { writes } = changeCheque(attempt, state, state, 'cheque.bounced');
+    return { refusal, writes: [...writes, ...(await keepTokens(attempt, [tree.top]))] };
+  }
+}
+
+async function paymentFor(
+  attempt: Attempt,
+  state: ChequeState,
+  { id, claims }: TreeNode<'request'>,
+): Promise<Paid> {
+  const into = await chooseInto(attempt, state, claims.details?.into);
+  return { request: id, atMs: attempt.nowMs, amount: claims.rights.amount ?? state.amount, into };
+}
+
+async function settle(
+  attempt: Attempt,
+  before: ChequeState,
+  { cheque }: Transition,
+  request: TreeNode,
+  payerWrites: Write[],
+): Promise<Outcome<Redemption>> {
+  checkRoomForReceipt(request);
+  const paid = cheque.redemption as Paid;
+  const { id, account, holder, payee, reference } = cheque;
+  const { amount, into, atMs } = paid;
+  const writes = [
+    ...changeCheque(attempt, before, cheque, 'cheque.redeemed').writes,
+    ...payerWrites,
+    creditCheque(into, BigInt(amount.minor)),
+    ...post({
+      id,
+      type: 'cheque',
+      amount,
+      reference,
+      atMs,
+      from: { account, holder },
+      to: { account: into, holder: payee },
+    }),
+    ...(await keepTokens(attempt, [request], { stored: cheque.guarantee?.id })),
+  ];
+  return { body: viewRedemption(id, paid), writes };
+}
+
+function viewRedemption(cheque: string, { request, amount, into, atMs }: Paid): Redemption {
+  return { id: request, cheque, amount, into, at: timestamp(atMs) };
+}

@@ -1,0 +1,105 @@
+import { randomBytes } from 'node:crypto';
+import { Refusal, refuse } from '../../../shared/saproxy/refusal.js';
+import { trustRoots } from '../../../shared/saproxy/signatures.js';
+import type { Trust } from '../../../shared/saproxy/verify.js';
+import type { Vault } from '../../keys/vault.js';
+import type { Connection } from '../../store/connection.js';
+import { keys } from '../../store/layout.js';
+import { createReader, type Get } from '../../store/reader.js';
+import type { Write } from '../../store/writes.js';
+
+export type Log = Record<
+  'info' | 'warn' | 'error',
+  (message: string, facts: Record<string, unknown>) => void
+>;
+
+/** Everything that an operation depends on. */
+export interface Bank {
+  realm: string;
+  db: Connection;
+  /** Left out in a function that may not sign. */
+  vault?: Vault;
+  /** Epoch milliseconds. */
+  clock: () => number;
+  random: (bytes: number) => Buffer;
+  log: Log;
+  trust: () => Promise<Trust>;
+}
+
+/** One try at an operation: one reading of the clock, and one reading of each item. */
+export interface Attempt extends Omit<Bank, 'trust'> {
+  nowMs: number;
+  now: number;
+  get: Get;
+  trust: Trust;
+  /** Bundles signed for this call so far, by draft. A later attempt reuses them. */
+  signed: Map<string, string>;
+  /** The ids of tokens made in this attempt, which need no read to know that they are not stored. */
+  fresh: Set<string>;
+}
+
+/** What an operation decides. It changes nothing itself: `perform` commits the writes together. */
+export type Outcome<T> =
+  | {
+      body: T;
+      /** Left out by an operation that only reads. */
+      writes?: Write[];
+      /** The thing was there already. */
+      status?: 200;
+      /** The same signed token was sent before. */
+      replayed?: boolean;
+      headers?: Record<string, string>;
+    }
+  /** A "no" that goes on record, such as a bounce. */
+  | { refusal: Refusal; writes: Write[] };
+
+export type BankOptions = Pick<Bank, 'realm' | 'db' | 'vault' | 'log'> &
+  Partial<Pick<Bank, 'clock' | 'random'>>;
+
+export function createBank({
+  clock = Date.now,
+  random = randomBytes,
+  ...options
+}: BankOptions): Bank {
+  // The root is never replaced, so a process reads it once.
+  let trust: Trust | undefined;
+  return {
+    ...options,
+    clock,
+    random,
+    async trust() {
+      if (trust) return trust;
+      const record = await createReader(options.db)(keys.realm());
+      if (!record) refuse('unavailable', 'the bank has not been set up yet');
+      trust ??= { roots: trustRoots(record.roots), cache: new Map() };
+      return trust;
+    },
+  };
+}
+
+export async function begin(bank: Bank, signed: Attempt['signed'] = new Map()): Promise<Attempt> {
+  const trust = await bank.trust();
+  const nowMs = bank.clock();
+  return {
+    ...bank,
+    trust,
+    nowMs,
+    now: Math.floor(nowMs / 1000),
+    get: createReader(bank.db),
+    signed,
+    fresh: new Set(),
+  };
+}
+
+export function vaultOf({ vault }: Pick<Bank, 'vault'>): Vault {
+  if (!vault) throw new Error('this function has no access to keys');
+  return vault;
+}
+
+/** A refusal that is about the request, and not about the service being unwell. */
+export function isVerdict(error: unknown): error is Refusal {
+  return error instanceof Refusal && error.code !== 'unavailable';
+}
+
+/** Thrown by an operation that finds it has read something stale, to be run again. */
+export class Outdated extends Error {}

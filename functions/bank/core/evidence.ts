@@ -1,0 +1,144 @@
+import { joinBundles, splitBundle } from '../../../shared/saproxy/bundle.js';
+import type { Kind } from '../../../shared/saproxy/claims.js';
+import { LIMITS } from '../../../shared/saproxy/limits.js';
+import { refuse } from '../../../shared/saproxy/refusal.js';
+import { parseToken } from '../../../shared/saproxy/token.js';
+import { beneath, pointersOf, type Tree, type TreeNode } from '../../../shared/saproxy/tree.js';
+import { inForce } from '../../../shared/saproxy/validity.js';
+import {
+  audienceOf,
+  type Circumstances,
+  judgeTree,
+  openTree,
+  type Verified,
+} from '../../../shared/saproxy/verify.js';
+import { keys } from '../../store/layout.js';
+import type { TokenRecord } from '../../store/records.js';
+import { type Attempt, isVerdict } from './bank.js';
+
+/** For a tree whose policy is judged elsewhere, or was judged when its funds were held. */
+export const ANY_POLICY = (): boolean => true;
+
+/** Checks a bundle's shape and signatures, and that its top is of the kind expected. */
+export function open<K extends Kind>(attempt: Attempt, bundle: string, ...kinds: K[]): Tree<K> {
+  const tree = openTree(bundle, attempt.trust);
+  const { kind } = tree.top.claims;
+  if (kinds.length > 0 && !kinds.includes(kind as K)) {
+    const rule = `the bundle is topped by a ${kind}, not a ${kinds.join(' or a ')}`;
+    refuse('malformed', rule, { token: tree.top.id, field: 'bundle' });
+  }
+  return tree as Tree<K>;
+}
+
+/** Adds to a bundle the stored tokens that it points at and lacks. */
+export async function complete(attempt: Attempt, bundle: string): Promise<string> {
+  const { roots, cache } = attempt.trust;
+  const texts = new Map<string, string>();
+  let fresh: string[] = splitBundle(bundle);
+  for (
+    let depth = 0;
+    fresh.length > 0 && depth <= LIMITS.treeDepth && texts.size <= LIMITS.bundleTokens;
+    depth++
+  ) {
+    const tokens = fresh.map((text) => cache?.get(text) ?? parseToken(text));
+    for (const { id, text } of tokens) texts.set(id, text);
+    const wanted = new Set(tokens.flatMap(({ claims }) => pointersOf(claims).map(({ id }) => id)));
+    const lacking = [...wanted]
+      .filter((id) => !texts.has(id) && !roots.has(id))
+      .slice(0, LIMITS.bundleTokens);
+    const records = await Promise.all(lacking.map((id) => attempt.get(keys.token(id))));
+    fresh = records.flatMap((record) => record?.text ?? []);
+  }
+  return joinBundles([...texts.values()]);
+}
+
+/** The tree of a token that a record names. It was stored with that record. */
+export async function loadTree<K extends Kind>(attempt: Attempt, id: string): Promise<Tree<K>> {
+  const record = await attempt.get(keys.token(id));
+  // A batch read can see half a transaction, and the other half is moments behind.
+  if (!record) refuse('unavailable', `the token ${id} is still being stored`);
+  return open<K>(attempt, await complete(attempt, record.text));
+}
+
+/** The tree of a token that a caller names. */
+export async function findTree<K extends Kind>(
+  attempt: Attempt,
+  id: string,
+  field: string,
+  ...kinds: K[]
+): Promise<Tree<K>> {
+  const record = await attempt.get(keys.token(id));
+  if (!record || (kinds.length > 0 && !kinds.includes(record.kind as K)))
+    noSuchToken(id, field, kinds);
+  return loadTree<K>(attempt, id);
+}
+
+export function noSuchToken(id: string, field: string, kinds: readonly Kind[] = []): never {
+  return refuse('not_found', `there is no ${kinds.join(' or ') || 'token'} ${id}`, { field });
+}
+
+export function treeOf<K extends Kind>(top: TreeNode<K>): Tree<K> {
+  return { top, nodes: beneath([top]).sort((left, right) => left.depth - right.depth) };
+}
+
+/** Reads the records of these tokens, in the same round as any other read made alongside. */
+export function tokenRecords(
+  attempt: Attempt,
+  nodes: readonly TreeNode[],
+): Promise<(TokenRecord | undefined)[]> {
+  // Roots are in the realm's record, and are never revoked.
+  return Promise.all(
+    nodes.map((node) =>
+      node.certificate && !attempt.fresh.has(node.id)
+        ? attempt.get(keys.token(node.id))
+        : undefined,
+    ),
+  );
+}
+
+/**
+ * Reading consistently is enough to honour every revocation acknowledged before the request began.
+ * A condition in the transaction would make each shared certificate a hot item.
+ */
+export async function revokedAmong(
+  attempt: Attempt,
+  nodes: readonly TreeNode[],
+): Promise<Set<string>> {
+  const records = await tokenRecords(attempt, nodes);
+  return new Set(nodes.filter((_, index) => records[index]?.revoked).map(({ id }) => id));
+}
+
+/** Judges a tree as of now, for whomever it addresses, unless told otherwise. */
+export async function judge(
+  attempt: Attempt,
+  tree: Tree,
+  circumstances: Partial<Circumstances> = {},
+): Promise<Verified> {
+  const revoked = circumstances.revoked ?? (await revokedAmong(attempt, inForce(tree.top)));
+  return judgeTree(tree, {
+    now: attempt.now,
+    audience: audienceOf(tree.top),
+    policy: ANY_POLICY,
+    ...circumstances,
+    revoked,
+  });
+}
+
+/** Those of these stored tokens whose trees hold now. */
+export async function stillValid<K extends Kind>(
+  attempt: Attempt,
+  ids: readonly string[],
+  postDated?: readonly string[],
+): Promise<TreeNode<K>[]> {
+  const judged = ids.map(async (id) => {
+    const tree = await loadTree<K>(attempt, id);
+    try {
+      await judge(attempt, tree, { postDated });
+      return [tree.top];
+    } catch (error) {
+      if (isVerdict(error)) return [];
+      throw error;
+    }
+  });
+  return (await Promise.all(judged)).flat();
+}

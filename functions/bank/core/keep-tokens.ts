@@ -1,0 +1,95 @@
+// Tokens going into the table, and onto the lists of those who gave and got them.
+import { isReserved } from '../../../shared/api/principals.js';
+import { chequeOf } from '../../../shared/saproxy/forms.js';
+import { LIMITS } from '../../../shared/saproxy/limits.js';
+import { type Party, partyKey } from '../../../shared/saproxy/party.js';
+import { beneath, childrenOf, is, type TreeNode } from '../../../shared/saproxy/tree.js';
+import type { Placement } from '../../store/item.js';
+import { keys, lists, positionOf, received, sortable } from '../../store/layout.js';
+import type { TokenRecord } from '../../store/records.js';
+import { create, type Write } from '../../store/writes.js';
+import type { Attempt } from './bank.js';
+import { tokenRecords } from './evidence.js';
+
+const MAX_PARTIES_OF_A_ROLE = 8;
+
+interface KeepOptions {
+  /** Tokens to store as revoked. */
+  revoked?: { ids: readonly string[]; mark: TokenRecord['revoked'] };
+  /** A token whose whole tree is known to be stored, and so need not be read. */
+  stored?: string;
+}
+
+export function unlessStored(tops: readonly TreeNode[], stored?: string): TreeNode[] {
+  return beneath(tops, (node) => (node.id === stored ? [] : childrenOf(node))).filter(
+    ({ id }) => id !== stored,
+  );
+}
+
+/** The writes that store each token of these checked trees that is not stored yet. */
+export async function keepTokens(
+  attempt: Attempt,
+  tops: readonly TreeNode[],
+  { revoked, stored }: KeepOptions = {},
+): Promise<Write[]> {
+  const nodes = [...new Map(unlessStored(tops, stored).map((node) => [node.id, node])).values()];
+  const records = await tokenRecords(attempt, nodes);
+  return nodes.flatMap((node, index) => {
+    if (records[index] || !node.certificate) return [];
+    const ref = keys.token(node.id);
+    const record = {
+      kind: node.claims.kind,
+      text: node.token.text,
+      revoked: revoked?.ids.includes(node.id) ? revoked.mark : undefined,
+    };
+    return [
+      create(ref, record, placementOf(attempt, node)),
+      ...(is(node, 'role') ? holderLinks(node) : []),
+    ];
+  });
+}
+
+/** Lists a token for its giver and its recipient. The service's own principals would be hot. */
+function placementOf({ nowMs }: Attempt, node: TreeNode): Placement | undefined {
+  const { id, claims, signer } = node;
+  const listed =
+    claims.kind === 'role' ||
+    claims.kind === 'grant' ||
+    claims.kind === 'consent' ||
+    (claims.kind === 'request' && !chequeOf(node));
+  if (!listed) return undefined;
+  const to = partyKey(claims.to);
+  return {
+    list1: isReserved(signer) ? undefined : lists.given(claims.kind, signer),
+    list2: isReserved(to) ? undefined : received.one(claims.kind, to, id),
+    order: positionOf(nowMs, id),
+  };
+}
+
+/** Lists a role token under each party that it gives, by holder, and under its holder, by assigner. */
+function holderLinks(role: TreeNode<'role'>): Write[] {
+  const { id, claims, signer } = role;
+  const link = (list1: string, name: string): Write =>
+    create(
+      keys.link(keys.token(id), list1),
+      {},
+      { list1, order: `${name} ${sortable(claims.exp)} ${id}` },
+    );
+  return [
+    link(lists.held(claims.to), signer),
+    ...partiesOfRole(role).map((party) => link(lists.holders(partyKey(party)), claims.to)),
+  ];
+}
+
+/** The parties that showing a role token makes its holder: by its signer, and by its signer's roles. */
+export function partiesOfRole(
+  { claims, signer, roles }: TreeNode<'role'>,
+  depth: number = LIMITS.roleDepth,
+): Party[] {
+  const assigners = [
+    signer,
+    ...(depth > 1 ? roles.flatMap((role) => partiesOfRole(role, depth - 1)) : []),
+  ];
+  const parties = new Map(assigners.map((by) => [partyKey(by), { role: claims.role, by }]));
+  return [...parties.values()].slice(0, MAX_PARTIES_OF_A_ROLE);
+}

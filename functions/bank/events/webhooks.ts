@@ -1,0 +1,48 @@
+import type { Webhook } from '../../../shared/api/events.js';
+import { refuse } from '../../../shared/saproxy/refusal.js';
+import { keys, lists } from '../../store/layout.js';
+import type { PrincipalRecord } from '../../store/records.js';
+import { save } from '../../store/writes.js';
+import type { UrlRule } from '../../webhooks/destination.js';
+import type { Attempt, Outcome } from '../core/bank.js';
+
+export function setWebhook(
+  checkUrl: UrlRule,
+): (
+  attempt: Attempt,
+  caller: PrincipalRecord,
+  fields: { url: string },
+) => Promise<Outcome<Webhook>> {
+  return async ({ get, random, nowMs }, { name }, fields) => {
+    const url = checkUrl(fields.url).href;
+    const secret = `whsec_${random(32).toString('base64')}`;
+    const before = await get(keys.webhook(name));
+    // Changing the address or the secret does not start the webhook afresh.
+    const record = {
+      version: (before?.version ?? 0) + 1,
+      principal: name,
+      url,
+      secret,
+      setAtMs: before?.setAtMs ?? nowMs,
+    };
+    return {
+      body: { url, secret },
+      writes: [save(keys.webhook(name), record, { list1: lists.webhooks(), order: name })],
+    };
+  };
+}
+
+export async function getWebhook(
+  { get }: Attempt,
+  { name }: PrincipalRecord,
+): Promise<Outcome<Webhook>> {
+  const { url } = (await get(keys.webhook(name))) ?? refuse('not_found', `${name} has no webhook`);
+  return { body: { url } };
+}
+
+export async function deleteWebhook(
+  _attempt: Attempt,
+  { name }: PrincipalRecord,
+): Promise<Outcome<Record<string, never>>> {
+  return { body: {}, writes: [{ remove: keys.webhook(name) }] };
+}

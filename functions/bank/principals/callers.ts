@@ -1,0 +1,65 @@
+import { timingSafeEqual } from 'node:crypto';
+import { refuse } from '../../../shared/saproxy/refusal.js';
+import { sha256 } from '../../../shared/saproxy/token.js';
+import { keys } from '../../store/layout.js';
+import type { Get } from '../../store/reader.js';
+import type { PrincipalRecord } from '../../store/records.js';
+import type { Attempt } from '../core/bank.js';
+
+/** A key carries its owner's name, so that one read both finds the caller and checks the key. */
+const API_KEY = /^cs_([a-z0-9][a-z0-9._-]{0,63})_[0-9a-f]{64}$/;
+
+export function newApiKey(
+  { random }: Attempt,
+  principal: string,
+): { apiKey: string; apiKeyHash: string } {
+  const apiKey = `cs_${principal.split('@')[0]}_${random(32).toString('hex')}`;
+  return { apiKey, apiKeyHash: sha256(apiKey) };
+}
+
+/** Who a key claims to be. It proves nothing until `authenticate` agrees. */
+export function claimedOwner(apiKey: string, realm: string): string {
+  return `${API_KEY.exec(apiKey)?.[1] ?? unauthenticated()}@${realm}`;
+}
+
+export async function authenticate(
+  get: Get,
+  realm: string,
+  apiKey: string,
+): Promise<PrincipalRecord> {
+  const principal = await get(keys.principal(claimedOwner(apiKey, realm)));
+  return principal?.apiKeyHash && matchesHash(apiKey, principal.apiKeyHash)
+    ? principal
+    : unauthenticated();
+}
+
+export function matchesHash(key: string, hash: string): boolean {
+  return timingSafeEqual(Buffer.from(sha256(key)), Buffer.from(hash));
+}
+
+function unauthenticated(): never {
+  return refuse('unauthenticated', 'send a current API key, as "Authorization: Bearer <key>"');
+}
+
+export async function findPrincipal(
+  { get }: Attempt,
+  name: string,
+  field: string,
+): Promise<PrincipalRecord> {
+  return (
+    (await get(keys.principal(name))) ??
+    refuse('not_found', `there is no principal ${name}`, { field })
+  );
+}
+
+/** An enrolled principal, and not one of the service's own, which could never act on anything. */
+export async function findClient(
+  attempt: Attempt,
+  name: string,
+  field: string,
+): Promise<PrincipalRecord> {
+  const principal = await findPrincipal(attempt, name, field);
+  if (!principal.apiKeyHash)
+    refuse('malformed', `${name} is one of the service's own principals`, { field });
+  return principal;
+}

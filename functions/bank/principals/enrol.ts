@@ -1,0 +1,136 @@
+// What an operator does for principals.
+import {
+  isReserved,
+  type PrincipalView,
+  type PrincipalWithKey,
+} from '../../../shared/api/principals.js';
+import { CLOCK_SKEW_SECONDS } from '../../../shared/saproxy/limits.js';
+import { qualify, realmOf, rootOf } from '../../../shared/saproxy/party.js';
+import { refuse } from '../../../shared/saproxy/refusal.js';
+import { openSelfSigned } from '../../../shared/saproxy/signatures.js';
+import { putAlone } from '../../store/commit.js';
+import { keys } from '../../store/layout.js';
+import { getSettled } from '../../store/reader.js';
+import { create, type Write } from '../../store/writes.js';
+import { type Attempt, type Outcome, vaultOf } from '../core/bank.js';
+import { notify } from '../events/notify.js';
+import { findClient, findPrincipal, newApiKey } from './callers.js';
+import { certify, type PrincipalKey, savePrincipal, viewPrincipal } from './certificates.js';
+
+interface NewKey {
+  key: PrincipalKey;
+  writes: Write[];
+}
+
+export async function enrol(
+  attempt: Attempt,
+  _operator: string,
+  fields: { name: string; enrolment?: string },
+): Promise<Outcome<PrincipalWithKey>> {
+  const field = 'name';
+  const name = qualify(fields.name, attempt.realm);
+  if (realmOf(name) !== attempt.realm)
+    refuse('malformed', `name must be in the realm ${attempt.realm}`, { field });
+  if (isReserved(name)) refuse('malformed', `the name ${name} is reserved`, { field });
+  if (await attempt.get(keys.principal(name)))
+    refuse('already_exists', `${name} is already enrolled`, { field });
+  const made =
+    fields.enrolment === undefined
+      ? await newHostedKey(attempt, name)
+      : selfHeldKey(attempt, name, fields.enrolment);
+  const { apiKey, apiKeyHash } = newApiKey(attempt, name);
+  const { principal, writes } = await certify(attempt, name, made.key, undefined, apiKeyHash);
+  return {
+    body: { ...viewPrincipal(principal, attempt.now), apiKey },
+    writes: [...writes, ...made.writes],
+  };
+}
+
+export async function getPrincipal(
+  attempt: Attempt,
+  _operator: string,
+  { name }: { name: string },
+): Promise<Outcome<PrincipalView>> {
+  return {
+    body: viewPrincipal(
+      await findPrincipal(attempt, qualify(name, attempt.realm), 'name'),
+      attempt.now,
+    ),
+  };
+}
+
+export async function replaceApiKey(
+  attempt: Attempt,
+  _operator: string,
+  fields: { name: string },
+): Promise<Outcome<PrincipalWithKey>> {
+  const before = await findClient(attempt, qualify(fields.name, attempt.realm), 'name');
+  const { name } = before;
+  const { apiKey, apiKeyHash } = newApiKey(attempt, name);
+  const version = before.version + 1;
+  return {
+    body: { ...viewPrincipal(before, attempt.now), apiKey },
+    writes: [
+      savePrincipal({ ...before, version, apiKeyHash }),
+      ...notify(attempt, [name], 'principal.api_key_replaced', {
+        kind: 'principal',
+        id: name,
+        version,
+      }),
+    ],
+  };
+}
+
+/** Earlier certificates stay good until they expire or are revoked, and so does what they signed. */
+export async function recertify(
+  attempt: Attempt,
+  _operator: string,
+  { rotate, enrolment, ...fields }: { name: string; rotate?: boolean; enrolment?: string },
+): Promise<Outcome<PrincipalView>> {
+  const before = await findPrincipal(attempt, qualify(fields.name, attempt.realm), 'name');
+  const { name } = before;
+  if (name === rootOf(attempt.realm))
+    refuse('not_authorised', 'providers pin the root, so it is never replaced', { field: 'name' });
+  let made: NewKey = { key: before, writes: [] };
+  if (enrolment !== undefined) {
+    if (isReserved(name))
+      refuse('not_authorised', `the service holds the key of ${name}`, { field: 'enrolment' });
+    made = selfHeldKey(attempt, name, enrolment);
+  } else if (rotate) {
+    if (!before.keyName)
+      refuse('signature_required', `${name} holds its own key: send an enrolment for the new one`, {
+        field: 'enrolment',
+      });
+    made = await newHostedKey(attempt, name);
+  }
+  const { principal, writes } = await certify(attempt, name, made.key, before);
+  return { body: viewPrincipal(principal, attempt.now), writes: [...writes, ...made.writes] };
+}
+
+function selfHeldKey({ now }: Attempt, name: string, enrolment: string): NewKey {
+  const { id, claims } = openSelfSigned(enrolment);
+  const facts = { token: id, field: 'enrolment' };
+  if (claims.to !== name)
+    refuse('wrong_recipient', `the enrolment is for ${claims.to}, not ${name}`, facts);
+  if (now >= claims.exp) refuse('expired', 'the enrolment has expired', facts);
+  if (now < claims.nbf - CLOCK_SKEW_SECONDS)
+    refuse('not_yet_valid', 'the enrolment is not in date yet', facts);
+  return { key: { publicKey: claims.key }, writes: [] };
+}
+
+/** A key cannot be made inside a transaction, so it is noted at once, and a retry finds it. */
+export async function newHostedKey(
+  attempt: Pick<Attempt, 'db' | 'vault' | 'get'>,
+  name: string,
+): Promise<NewKey> {
+  const vault = vaultOf(attempt);
+  const ref = keys.spareKey(name);
+  let keyName = (await attempt.get(ref))?.keyName;
+  if (!keyName) {
+    keyName = await vault.create(name);
+    if (!(await putAlone(attempt.db, create(ref, { keyName })))) {
+      keyName = (await getSettled(attempt.db, ref))?.keyName ?? keyName;
+    }
+  }
+  return { key: { keyName, publicKey: await vault.publicKey(keyName) }, writes: [{ remove: ref }] };
+}

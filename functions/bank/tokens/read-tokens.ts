@@ -1,0 +1,103 @@
+import type { Page, Paging } from '../../../shared/api/fields.js';
+import type { RequestOf } from '../../../shared/api/route.js';
+import type { readRoutes } from '../../../shared/api/routes/read.js';
+import type {
+  HeldRole,
+  Inspection,
+  IssuedToken,
+  ListedKind,
+  TokenSummary,
+} from '../../../shared/api/tokens.js';
+import { chequeOf } from '../../../shared/saproxy/forms.js';
+import { outline } from '../../../shared/saproxy/outline.js';
+import { type Party, qualify } from '../../../shared/saproxy/party.js';
+import { bundleOf, is } from '../../../shared/saproxy/tree.js';
+import { inForce } from '../../../shared/saproxy/validity.js';
+import { keys, lists, received } from '../../store/layout.js';
+import type { PrincipalRecord } from '../../store/records.js';
+import { accountPolicy, namedByServer, partiesIn } from '../authority/policies.js';
+import { partyKeysOf, rolesHeldBy, rolesToShow } from '../authority/roles.js';
+import { summariseToken, viewToken } from '../authority/token-views.js';
+import { type Attempt, isVerdict, type Outcome } from '../core/bank.js';
+import { ANY_POLICY, judge, loadTree, open, revokedAmong } from '../core/evidence.js';
+import { partiesOfRole, unlessStored } from '../core/keep-tokens.js';
+import { atMost, idIn, readPage } from '../core/pages.js';
+import { findVisibleTree } from './token-access.js';
+
+type Read<R, T> = (attempt: Attempt, caller: PrincipalRecord, request: R) => Promise<Outcome<T>>;
+
+export function listTokens(
+  kind: ListedKind,
+): Read<Paging & { direction: 'given' | 'received' }, Page<TokenSummary>> {
+  return async (attempt, { name }, { direction, ...paging }) => {
+    // Only a grant can be addressed to a role.
+    const parties =
+      direction === 'received' && kind === 'grant' ? await partyKeysOf(attempt, name) : [name];
+    const range =
+      direction === 'given'
+        ? ({ index: 'list1', partitions: [lists.given(kind, name)] } as const)
+        : ({
+            index: 'list2',
+            partitions: parties.flatMap((party) => received.all(kind, party)),
+          } as const);
+    const body = await readPage(attempt, range, atMost(50, paging), async (row) =>
+      summariseToken(attempt, (await loadTree<ListedKind>(attempt, idIn(row))).top),
+    );
+    return { body };
+  };
+}
+
+export function getToken(kind: ListedKind): Read<{ id: string }, IssuedToken> {
+  return async (attempt, { name }, { id }) => {
+    return { body: await viewToken(attempt, await findVisibleTree(attempt, name, id, 'id', kind)) };
+  };
+}
+
+/** Lets a self-held client show the same roles as the service would for a hosted one. */
+export async function listHeldRoles(
+  attempt: Attempt,
+  { name }: PrincipalRecord,
+  { account, server, object }: RequestOf<typeof readRoutes.listHeldRoles>,
+): Promise<Outcome<Page<HeldRole>>> {
+  let wanted: Party[] | undefined;
+  if (account) wanted = partiesIn((await accountPolicy(attempt, account, 'account')).policy);
+  else if (server)
+    wanted = await namedByServer(attempt, qualify(server, attempt.realm), object ?? '*');
+  const roles = await (wanted ? rolesToShow(attempt, name, wanted) : rolesHeldBy(attempt, name));
+  return {
+    body: {
+      items: roles.map((role) => ({
+        id: role.id,
+        parties: partiesOfRole(role),
+        bundle: bundleOf(role),
+      })),
+    },
+  };
+}
+
+/** Judges all but the policy and the audience, which depend on who is asking for what. */
+export async function inspect(
+  attempt: Attempt,
+  _caller: PrincipalRecord,
+  { bundle }: { bundle: string },
+): Promise<Outcome<Inspection>> {
+  const tokens = outline(bundle);
+  try {
+    const tree = open(attempt, bundle);
+    const guarantee = tree.nodes.findLast((node) => is(node, 'guarantee'));
+    const state = guarantee && (await attempt.get(keys.cheque(chequeOf(guarantee)?.id ?? '')));
+    // Nothing that is revoked beneath a guarantee that the bank gave undoes it.
+    const exposed = unlessStored([tree.top], state?.guarantee?.id);
+    const live = inForce(tree.top).filter((node) => exposed.includes(node));
+    await judge(attempt, tree, { mayStop: ANY_POLICY, revoked: await revokedAmong(attempt, live) });
+    return { body: { tokens } };
+  } catch (error) {
+    if (!isVerdict(error)) throw error;
+    return {
+      body: {
+        tokens,
+        refusal: { code: error.code, rule: error.message, token: error.facts.token },
+      },
+    };
+  }
+}

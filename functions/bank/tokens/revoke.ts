@@ -1,0 +1,169 @@
+import type { RequestOf } from '../../../shared/api/route.js';
+import type { issueRoutes } from '../../../shared/api/routes/issue.js';
+import type { Revocation } from '../../../shared/api/tokens.js';
+import { checkOpen, end } from '../../../shared/payments/cheque.js';
+import { keyIdOf } from '../../../shared/saproxy/keys.js';
+import { bankOf } from '../../../shared/saproxy/party.js';
+import { refuse } from '../../../shared/saproxy/refusal.js';
+import { bundleOf, is, type Tree, type TreeNode } from '../../../shared/saproxy/tree.js';
+import { requiredSigner } from '../../../shared/saproxy/verify.js';
+import { keys } from '../../store/layout.js';
+import type { PrincipalRecord, RealmRecord } from '../../store/records.js';
+import { save, type Write } from '../../store/writes.js';
+import { accountPolicy } from '../authority/policies.js';
+import { notifyOfToken } from '../authority/token-views.js';
+import { accountIdOf, isAdmissible, loadCase, signersFor, weigh } from '../cheques/cheque-case.js';
+import { changeCheque, releaseHold } from '../cheques/cheque-record.js';
+import type { Attempt, Outcome } from '../core/bank.js';
+import { complete, findTree, judge, open } from '../core/evidence.js';
+import { keepTokens } from '../core/keep-tokens.js';
+import { checkHosted, checkSignedByCaller, servicePrincipal, signAs } from '../core/signing.js';
+import { findPrincipal } from '../principals/callers.js';
+import { savePrincipal } from '../principals/certificates.js';
+import { grounds } from './grounds.js';
+import { findVisibleTree } from './token-access.js';
+
+type Signed = Tree<'revocation'>;
+
+export async function revoke(
+  attempt: Attempt,
+  caller: PrincipalRecord,
+  fields: RequestOf<typeof issueRoutes.revoke>,
+): Promise<Outcome<Revocation>> {
+  if ('target' in fields) {
+    checkHosted(caller);
+    const { top } = await findVisibleTree(attempt, caller.name, fields.target, 'target');
+    return carryOut(attempt, await signRevocation(attempt, caller, top, fields.as));
+  }
+  const tree = open(attempt, await complete(attempt, fields.bundle));
+  // A hosted caller may send the token itself, which the bank need not have seen.
+  if (!is(tree.top, 'revocation'))
+    return carryOut(attempt, await signRevocation(attempt, caller, tree.top));
+  checkSignedByCaller(caller, tree);
+  return carryOut(attempt, { ...tree, top: tree.top });
+}
+
+export async function revokeCertificate(
+  attempt: Attempt,
+  _operator: string,
+  { target }: { target: string },
+): Promise<Outcome<Revocation>> {
+  const { top } = await findTree(attempt, target, 'target', 'certificate');
+  return carryOut(
+    attempt,
+    await signRevocation(attempt, await servicePrincipal(attempt, 'root'), top),
+  );
+}
+
+async function signRevocation(
+  attempt: Attempt,
+  revoker: PrincipalRecord,
+  target: TreeNode,
+  roles?: string[],
+): Promise<Signed> {
+  const needsRole =
+    is(target, 'cheque') && ![target.signer, target.claims.to].includes(revoker.name);
+  const wanted = needsRole
+    ? signersFor(
+        (await accountPolicy(attempt, accountIdOf(attempt, target), 'account')).policy,
+        target.claims.rights.amount,
+      )
+    : [];
+  const { as } = await grounds(attempt, revoker.name, { as: roles }, wanted);
+  return signAs(attempt, revoker, { kind: 'revocation', target: bundleOf(target), as });
+}
+
+async function carryOut(attempt: Attempt, tree: Signed): Promise<Outcome<Revocation>> {
+  const { id } = tree.top;
+  const target = tree.top.target as TreeNode;
+  if (is(target, 'cheque')) return endCheque(attempt, tree, target);
+  const body = { id, target: target.id, status: 'revoked' as const };
+  const earlier = (await attempt.get(keys.token(target.id)))?.revoked;
+  if (earlier?.revocation === id) return { body, writes: [], replayed: true };
+  await judge(attempt, tree);
+  if (earlier) return { body: { ...body, id: earlier.revocation }, writes: [] };
+  const { ids, writes } = is(target, 'certificate')
+    ? await revokeKey(attempt, target)
+    : { ids: [target.id], writes: [] };
+  const events = await notifyOfToken(attempt, target, 'token.revoked', tree.top.signer);
+  return { body, writes: [...writes, ...events, ...(await markRevoked(attempt, tree, ids))] };
+}
+
+/** The payer's side stops a cheque, and its payee declines it. */
+async function endCheque(
+  attempt: Attempt,
+  tree: Signed,
+  cheque: TreeNode<'cheque'>,
+): Promise<Outcome<Revocation>> {
+  const { id, signer } = tree.top;
+  const found = await loadCase(attempt, cheque);
+  const { state, account, policy } = found;
+  const status = signer === state.payee ? 'declined' : 'stopped';
+  const body = { id, target: cheque.id, status } as const;
+  if (state.ending?.revocation === id) return { body, writes: [], replayed: true };
+  const mayStop = (revocation: TreeNode): boolean =>
+    signer === account.holder || requiredSigner(policy.policy)(revocation);
+  await judge(attempt, tree, { mayStop });
+  if (state.status === status)
+    return { body: { ...body, id: state.ending?.revocation ?? id }, writes: [] };
+  checkOpen(state, attempt.now);
+
+  const marks = await markRevoked(attempt, tree, [cheque.id]);
+  // A stranger's cheque is revoked like any token, and does not show among the holder's own.
+  if (state.version === 0 && !isAdmissible(found, weigh(found, []).action))
+    return { body, writes: marks };
+  const transition = end(state, status, { atMs: attempt.nowMs, revocation: id });
+  const others = [...new Set([...state.others, signer])].filter((name) => name !== state.signer);
+  const { writes } = changeCheque(
+    attempt,
+    state,
+    { ...transition.cheque, others },
+    `cheque.${status}`,
+    { by: signer },
+  );
+  return { body, writes: [...writes, ...releaseHold(transition), ...marks] };
+}
+
+/** A certificate is revoked because its key is suspect, so every certificate for that key goes too. */
+async function revokeKey(
+  attempt: Attempt,
+  { id, claims, certificate }: TreeNode<'certificate'>,
+): Promise<{ ids: string[]; writes: Write[] }> {
+  if (!certificate) refuse('bad_link', 'a root cannot be revoked', { token: id });
+  const keyId = keyIdOf(claims.key);
+  const subject = await findPrincipal(attempt, claims.to, 'target');
+  const ids = [
+    ...new Set([
+      id,
+      ...subject.certificates.filter((each) => each.keyId === keyId).map((each) => each.id),
+    ]),
+  ];
+  const revoked = subject.revoked || keyIdOf(subject.publicKey) === keyId;
+  // Saved even if unchanged, so that a renewal of this key cannot slip in alongside.
+  const writes = [savePrincipal({ ...subject, version: subject.version + 1, revoked })];
+  if (claims.to === bankOf(attempt.realm)) {
+    const realm = (await attempt.get(keys.realm())) as RealmRecord;
+    writes.push(
+      save(keys.realm(), {
+        ...realm,
+        version: realm.version + 1,
+        revoked: [...new Set([...realm.revoked, ...ids])],
+      }),
+    );
+  }
+  return { ids, writes };
+}
+
+/** Stores the revocation, and marks each of `ids`, which are stored already or are in its tree. */
+async function markRevoked(attempt: Attempt, { top }: Signed, ids: string[]): Promise<Write[]> {
+  const mark = { atMs: attempt.nowMs, revocation: top.id };
+  const records = await Promise.all(ids.map((id) => attempt.get(keys.token(id))));
+  const marks = ids
+    .filter((_, index) => records[index] && !records[index].revoked)
+    .map((id) => ({
+      update: keys.token(id),
+      set: { revoked: mark },
+      when: { expression: 'attribute_not_exists(#revoked)' },
+    }));
+  return [...marks, ...(await keepTokens(attempt, [top], { revoked: { ids, mark } }))];
+}
