@@ -17,9 +17,15 @@ export default defineConfig({
   test: {
     maxWorkers: 2,
     projects: [
-      { test: { ...patient, name: 'unit', include: ['test/unit/**/*.test.ts'] } },
-      { test: { ...patient, name: 'bank', include: ['test/bank/**/*.test.ts'], globalSetup } },
-      { test: { ...patient, name: 'system', include: ['test/system/**/*.test.ts'], globalSetup } },
+      {
+        test: {
+          ...patient,
+          name: 'node',
+          include: ['test/**/*.test.ts'],
+          exclude: ['test/browser'],
+          globalSetup,
+        },
+      },
       {
         test: { ...patient, name: 'browser', include: ['test/browser/**/*.test.ts'], globalSetup },
       },

@@ -11,9 +11,9 @@ import { built } from './built.js';
 import type { Workshop } from './workshop.js';
 
 const library = await built<typeof import('../client/index.js')>('client/index.js');
-const { createLocalApp } = await built<typeof import('../cli/local/app.js')>('cli/local/app.js');
+const { createLocalApp } = await built<typeof import('../local/app.js')>('local/app.js');
 const { ensureTable, localClient } =
-  await built<typeof import('../cli/local/table.js')>('cli/local/table.js');
+  await built<typeof import('../local/dynamodb/table.js')>('local/dynamodb/table.js');
 const { createBank } =
   await built<typeof import('../functions/bank/core/bank.js')>('functions/bank/bank.js');
 const { setUp } = await built<typeof import('../functions/bank/principals/set-up.js')>(

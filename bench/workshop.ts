@@ -16,8 +16,9 @@ export async function openWorkshop(): Promise<Workshop> {
   const folder = await mkdtemp(join(tmpdir(), 'countersign-bench-'));
   const undo: (() => unknown)[] = [() => rm(folder, { recursive: true, force: true })];
   const start = async (): Promise<string> => {
-    const { startDatabase } =
-      await built<typeof import('../cli/local/database.js')>('cli/local/database.js');
+    const { startDatabase } = await built<typeof import('../local/dynamodb/process.js')>(
+      'local/dynamodb/process.js',
+    );
     const { endpoint, stop } = await startDatabase(folder, { inMemory: true });
     undo.push(stop);
     return endpoint;

@@ -1,6 +1,6 @@
 // How a command hands over its result.
 import type { Command } from 'commander';
-import { Failure } from './failure.js';
+import { Failure } from '../shared/failure.js';
 import { checkCanWriteNew, writeNew } from './files/write.js';
 import { note, say, sayJson } from './output.js';
 

@@ -2,8 +2,8 @@ import { type Client, createClient } from '../client/client.js';
 import { kmsSigner } from '../client/kms-signer.js';
 import { createOperator, type Operator } from '../client/operator.js';
 import type { Fetch } from '../client/transport.js';
+import { Failure } from '../shared/failure.js';
 import type { Signer } from '../shared/saproxy/keys.js';
-import { Failure } from './failure.js';
 import { readKeyFile, readSecret } from './files/keys.js';
 import { withProgress } from './progress.js';
 import {

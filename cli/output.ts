@@ -1,6 +1,7 @@
 // Everything shown goes through here, so that nobody else's text can drive the terminal.
+
+import { EXIT } from '../shared/failure.js';
 import { printable } from '../shared/saproxy/words.js';
-import { EXIT } from './failure.js';
 import { whyNot } from './files/errors.js';
 
 let readerHasGone = false;
@@ -36,19 +37,4 @@ export function note(...lines: string[]): void {
 /** What `printable` spells out is also a JSON escape, so a parser reads the same text back. */
 export function sayJson(value: unknown): void {
   process.stdout.write(`${JSON.stringify(value, undefined, 2).replace(/[^\n]+/g, printable)}\n`);
-}
-
-/** Lines up rows of cells. The columns numbered in `right` are set to the right. */
-export function columns(rows: readonly string[][], right: readonly number[] = []): string[] {
-  const shown = rows.map((row) => row.map(printable));
-  const widths: number[] = [];
-  for (const row of shown) {
-    for (const [at, cell] of row.entries()) widths[at] = Math.max(widths[at] ?? 0, cell.length);
-  }
-  return shown.map((row) =>
-    row
-      .map((cell, at) => cell[right.includes(at) ? 'padStart' : 'padEnd'](widths[at] ?? 0))
-      .join('  ')
-      .trimEnd(),
-  );
 }

@@ -1,9 +1,10 @@
 import { createRequire } from 'node:module';
 import { Command, Option } from 'commander';
+import { EXIT, Failure } from '../shared/failure.js';
 import { joinAmounts } from './arguments.js';
-import { addAuditCommands } from './audit/command.js';
 import { addAccountCommands } from './commands/accounts.js';
 import { addAgreeingCommands } from './commands/agreeing.js';
+import { addAuditCommands } from './commands/audit.js';
 import { addCertificateCommands } from './commands/certificates.js';
 import { addDelegatingCommands } from './commands/delegating.js';
 import { addEndingCommands } from './commands/ending.js';
@@ -19,7 +20,6 @@ import { addShowCommand } from './commands/showing.js';
 import { addStatementCommand } from './commands/statement.js';
 import { addVerifyingCommands } from './commands/verifying.js';
 import { examples } from './examples.js';
-import { EXIT, Failure } from './failure.js';
 import { note } from './output.js';
 import { report } from './report.js';
 

@@ -2,8 +2,8 @@
 import { randomUUID } from 'node:crypto';
 import { type Command, InvalidArgumentError } from 'commander';
 import type { CallOptions } from '../client/transport.js';
+import { EXIT } from '../shared/failure.js';
 import { Refusal } from '../shared/saproxy/refusal.js';
-import { EXIT } from './failure.js';
 import { note } from './output.js';
 
 export interface RepeatOptions {

@@ -1,6 +1,6 @@
 import { CommanderError } from 'commander';
+import { EXIT, Failure } from '../shared/failure.js';
 import { Refusal } from '../shared/saproxy/refusal.js';
-import { EXIT, Failure } from './failure.js';
 import { note, sayJson } from './output.js';
 import { isUnknownOutcome } from './repeatable.js';
 

@@ -1,9 +1,9 @@
 // Which bank a command calls, and as whom: from its options, a profile or the environment.
 import { join } from 'node:path';
+import { DEFAULT_DATA_FOLDER, findAddress } from '../local/address.js';
+import { Failure } from '../shared/failure.js';
 import * as parse from './arguments.js';
-import { Failure } from './failure.js';
 import { readSecret } from './files/keys.js';
-import { DEFAULT_DATA_FOLDER, findAddress } from './local/address.js';
 import { DEFAULT_PROFILE, findProfile, getProfile, type Profile } from './profiles.js';
 
 export interface KeyOptions {

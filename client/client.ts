@@ -5,8 +5,8 @@ import type { Signer } from '../shared/saproxy/keys.js';
 import { type Api, principalRoutes } from './api.js';
 import { fieldsOf, methodsFor, type Replayable } from './methods.js';
 import { checkOptions } from './options.js';
+import { type PayingFetchOptions, payingFetch } from './paid/paying-fetch.js';
 import { type PayInput, pay } from './pay.js';
-import { type PayingFetchOptions, payingFetch } from './paying-fetch.js';
 import { selfHeld } from './self-held.js';
 import {
   bearer,

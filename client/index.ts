@@ -15,7 +15,7 @@ export {
 export { kmsSigner } from './kms-signer.js';
 export type { List, Replayable } from './methods.js';
 export { createOperator, type Operator, type OperatorOptions } from './operator.js';
+export type { PayingFetchOptions } from './paid/paying-fetch.js';
 export type { PayInput } from './pay.js';
-export type { PayingFetchOptions } from './paying-fetch.js';
 export type { CallOptions } from './transport.js';
 export * from './verify.js';

@@ -1,5 +1,5 @@
 // The entry `countersign/verify`: everything that works offline. It loads no AWS code.
-export { fileSigner, generateKey } from '../functions/keys/file-signer.js';
+
 export type { Payment } from '../shared/payments/payment.js';
 export type { Action, Voice } from '../shared/saproxy/action.js';
 export { formatMoney, parseMoney } from '../shared/saproxy/amounts.js';
@@ -8,6 +8,7 @@ export { idOf } from '../shared/saproxy/bundle.js';
 export type { Kind } from '../shared/saproxy/claims.js';
 export { type DrawOptions, drawTree } from '../shared/saproxy/draw.js';
 export { parsePolicy } from '../shared/saproxy/feasibility.js';
+export { fileSigner, generateKey } from '../shared/saproxy/file-signer.js';
 export type { Draft, Signatory } from '../shared/saproxy/issue.js';
 export type { PublicKey, Signer } from '../shared/saproxy/keys.js';
 export type { Money } from '../shared/saproxy/money.js';

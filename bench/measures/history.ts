@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import type { AuditReport } from '../../cli/audit/report.js';
+import type { AuditReport } from '../../audit/report.js';
 import type { Signatory } from '../../client/index.js';
 import {
   type BenchBank,

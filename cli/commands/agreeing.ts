@@ -2,11 +2,11 @@
 import { type Command, Option } from 'commander';
 import type { Client } from '../../client/client.js';
 import type { Consent } from '../../shared/api/tokens.js';
+import { Failure } from '../../shared/failure.js';
 import { answer, handOver, type OutOptions, withOut } from '../answer.js';
 import * as parse from '../arguments.js';
 import { asReader, asSigner } from '../connect.js';
 import { readingCommand, signingCommand, tokenFields } from '../define.js';
-import { Failure } from '../failure.js';
 import { readGiven } from '../files/bundle.js';
 import { type RepeatOptions, repeatably, withIdempotencyKey } from '../repeatable.js';
 import type { BankOptions } from '../settings.js';

@@ -1,6 +1,7 @@
 // Options that say what a grant, consent or request is about.
 import type { Command } from 'commander';
 import type { Client } from '../../client/client.js';
+import { Failure } from '../../shared/failure.js';
 import { parseMoney } from '../../shared/saproxy/amounts.js';
 import { accountObject } from '../../shared/saproxy/claims.js';
 import { realmOf } from '../../shared/saproxy/party.js';
@@ -8,7 +9,6 @@ import type { Rights } from '../../shared/saproxy/rights.js';
 import { type OutOptions, withOut } from '../answer.js';
 import * as parse from '../arguments.js';
 import { type TokenOptions, tokenFields, withTokenOptions } from '../define.js';
-import { Failure } from '../failure.js';
 import { type RepeatOptions, withIdempotencyKey } from '../repeatable.js';
 import type { BankOptions, KeyOptions } from '../settings.js';
 

@@ -1,11 +1,11 @@
 // The ways in which a cheque ends, and revoking any other token.
 import type { Command } from 'commander';
+import { Failure } from '../../shared/failure.js';
 import { formatMoney, parseMoney } from '../../shared/saproxy/amounts.js';
 import { answer, deliver, type OutOptions, withOut } from '../answer.js';
 import * as parse from '../arguments.js';
 import { asReader, asSigner } from '../connect.js';
 import { readingCommand, signingCommand } from '../define.js';
-import { Failure } from '../failure.js';
 import { readGiven } from '../files/bundle.js';
 import { type RepeatOptions, repeatably, withIdempotencyKey } from '../repeatable.js';
 import type { BankOptions, KeyOptions } from '../settings.js';

@@ -1,7 +1,8 @@
 // A self-held key: making one, and proving to an operator that you hold it.
 import { type Command, Option } from 'commander';
 import { createEnrolment } from '../../client/signing.js';
-import { fileSigner, generateKey } from '../../functions/keys/file-signer.js';
+import { Failure } from '../../shared/failure.js';
+import { fileSigner, generateKey } from '../../shared/saproxy/file-signer.js';
 import type { Algorithm } from '../../shared/saproxy/keys.js';
 import { Principal } from '../../shared/saproxy/party.js';
 import { checkShape } from '../../shared/saproxy/shape.js';
@@ -9,7 +10,6 @@ import { answer, deliver, type OutOptions, withOut } from '../answer.js';
 import * as parse from '../arguments.js';
 import { signerFor } from '../connect.js';
 import { offlineCommand, withKeyOptions } from '../define.js';
-import { Failure } from '../failure.js';
 import { writeNew } from '../files/write.js';
 import type { KeyOptions } from '../settings.js';
 

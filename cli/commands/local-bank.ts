@@ -1,8 +1,8 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
+import { DEFAULT_DATA_FOLDER } from '../../local/address.js';
 import * as parse from '../arguments.js';
 import { examples } from '../examples.js';
-import { DEFAULT_DATA_FOLDER } from '../local/address.js';
-import type { ServeOptions } from '../local/serve.js';
+import type { ServeOptions } from './run-bank.js';
 
 const DEFAULT_PORT = 8402;
 
@@ -12,7 +12,7 @@ export function addLocalBankCommands(program: Command): void {
     .command('demo')
     .description('Pay one cheque on a throw-away bank, and exit')
     .addHelpText('after', examples('countersign demo'))
-    .action(async () => (await import('../local/serve.js')).demo());
+    .action(async () => (await import('./run-bank.js')).demo());
 
   program
     .command('serve')
@@ -33,7 +33,7 @@ export function addLocalBankCommands(program: Command): void {
       'after',
       examples('countersign serve --demo', 'countersign serve --port 9000 --data ./bank'),
     )
-    .action(async (options: ServeOptions) => (await import('../local/serve.js')).serve(options));
+    .action(async (options: ServeOptions) => (await import('./run-bank.js')).serve(options));
 }
 
 function port(text: string): number {

@@ -3,6 +3,7 @@ import type { Command } from 'commander';
 import type * as z from 'zod';
 import type { Client } from '../../client/client.js';
 import type { ChequeFields, Guarantee } from '../../shared/api/cheques.js';
+import { EXIT, Failure } from '../../shared/failure.js';
 import { formatMoney, parseMoney } from '../../shared/saproxy/amounts.js';
 import { Refusal } from '../../shared/saproxy/refusal.js';
 import { handOver, type OutOptions, withOut } from '../answer.js';
@@ -15,7 +16,6 @@ import {
   tokenFields,
   withTokenOptions,
 } from '../define.js';
-import { EXIT, Failure } from '../failure.js';
 import { readGiven } from '../files/bundle.js';
 import { note, say, sayJson } from '../output.js';
 import { type RepeatOptions, repeatably, withIdempotencyKey } from '../repeatable.js';

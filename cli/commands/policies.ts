@@ -1,10 +1,10 @@
 import { type Command, Option } from 'commander';
 import type { PolicyVersion } from '../../shared/api/accounts.js';
+import { Failure } from '../../shared/failure.js';
 import { answer } from '../answer.js';
 import * as parse from '../arguments.js';
 import { asOperator, asReader, clientFor, operatorFor } from '../connect.js';
 import { readingCommand, withOperatorOptions } from '../define.js';
-import { Failure } from '../failure.js';
 import { readPolicy } from '../files/policy.js';
 import { type BankOptions, settingsOf } from '../settings.js';
 import { describePolicy } from '../views/sentences.js';

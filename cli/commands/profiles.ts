@@ -3,15 +3,15 @@ import { resolve } from 'node:path';
 import type { Command } from 'commander';
 import { topOf } from '../../client/grounds.js';
 import type { PrincipalView } from '../../shared/api/principals.js';
+import { columns } from '../../shared/columns.js';
+import { Failure } from '../../shared/failure.js';
 import type { ClaimsOf } from '../../shared/saproxy/claims.js';
 import { keyIdOf } from '../../shared/saproxy/keys.js';
 import { answer, type OutOptions } from '../answer.js';
 import * as parse from '../arguments.js';
 import { asReader, clientFor, signerFor } from '../connect.js';
 import { offlineCommand, readingCommand, signingCommand, withOperatorOptions } from '../define.js';
-import { Failure } from '../failure.js';
 import { whyNot } from '../files/errors.js';
-import { columns } from '../output.js';
 import {
   DEFAULT_PROFILE,
   findProfile,

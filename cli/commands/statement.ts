@@ -1,11 +1,11 @@
 import { format, parse as parsePath } from 'node:path';
 import { type Command, Option } from 'commander';
 import type { StatementPart } from '../../client/client.js';
+import { Failure } from '../../shared/failure.js';
 import { answer, fileIn, type OutOptions, withOut } from '../answer.js';
 import * as parse from '../arguments.js';
 import { asReader } from '../connect.js';
 import { readingCommand } from '../define.js';
-import { Failure } from '../failure.js';
 import { checkCanWriteNew, writeNew } from '../files/write.js';
 import { note, say, sayJson } from '../output.js';
 import { withProgress } from '../progress.js';

@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
+import { Failure } from '../../shared/failure.js';
 import { isTokenId } from '../../shared/saproxy/claims.js';
-import { Failure } from '../failure.js';
 import { fromJson } from './json.js';
 import { squeeze, unquote } from './mail.js';
 import { nameOf, readText, STANDARD_INPUT } from './read.js';

@@ -1,5 +1,5 @@
+import { Failure } from '../../shared/failure.js';
 import { parseJson } from '../../shared/saproxy/json.js';
-import { Failure } from '../failure.js';
 import { straightenQuotes, unquote } from './mail.js';
 
 /** Reads JSON as it is, or failing that as it was before a mail program wrapped it. */

@@ -1,7 +1,7 @@
-import { fileSigner } from '../../functions/keys/file-signer.js';
+import { Failure } from '../../shared/failure.js';
+import { fileSigner } from '../../shared/saproxy/file-signer.js';
 import type { Signer } from '../../shared/saproxy/keys.js';
 import { Refusal } from '../../shared/saproxy/refusal.js';
-import { Failure } from '../failure.js';
 import { fromJson } from './json.js';
 import { squeeze, unquote } from './mail.js';
 import { nameOf, readText } from './read.js';

@@ -1,6 +1,6 @@
 // The one place where a user's file becomes text, however it was saved.
 import { createReadStream } from 'node:fs';
-import { Failure } from '../failure.js';
+import { Failure } from '../../shared/failure.js';
 import { whyNot } from './errors.js';
 
 export const STANDARD_INPUT = '-';

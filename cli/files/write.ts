@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { open, rename, rm } from 'node:fs/promises';
-import { Failure } from '../failure.js';
+import { Failure } from '../../shared/failure.js';
 import { whyNot } from './errors.js';
 
 /** Makes a file that only its owner can read. It never overwrites one, which might be a key. */

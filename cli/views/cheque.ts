@@ -1,8 +1,8 @@
+import { Failure } from '../../shared/failure.js';
 import { splitBundle } from '../../shared/saproxy/bundle.js';
 import type { Money } from '../../shared/saproxy/money.js';
 import { outline } from '../../shared/saproxy/outline.js';
 import { parseToken } from '../../shared/saproxy/token.js';
-import { Failure } from '../failure.js';
 
 export interface ChequeInBundle {
   id: string;

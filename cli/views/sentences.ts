@@ -3,6 +3,7 @@ import type { PolicyVersion } from '../../shared/api/accounts.js';
 import type { FeedEvent } from '../../shared/api/events.js';
 import type { PrincipalView } from '../../shared/api/principals.js';
 import type { TokenSummary } from '../../shared/api/tokens.js';
+import { columns } from '../../shared/columns.js';
 import { formatMoney } from '../../shared/saproxy/amounts.js';
 import { idOf } from '../../shared/saproxy/bundle.js';
 import { describeRights } from '../../shared/saproxy/outline.js';
@@ -10,7 +11,6 @@ import type { Rule } from '../../shared/saproxy/policy.js';
 import type { Requirement } from '../../shared/saproxy/requirement.js';
 import type { Rights } from '../../shared/saproxy/rights.js';
 import { describeParty, describeRequirement } from '../../shared/saproxy/words.js';
-import { columns } from '../output.js';
 
 interface Action {
   object: string;

@@ -3,9 +3,9 @@ import type { Account, Entry, PolicyVersion } from '../../shared/api/accounts.js
 import type { Waiting } from '../../shared/api/actions.js';
 import type { ChequeSummary } from '../../shared/api/cheques.js';
 import type { TokenSummary } from '../../shared/api/tokens.js';
+import { columns } from '../../shared/columns.js';
 import { formatMoney } from '../../shared/saproxy/amounts.js';
 import { describeParty } from '../../shared/saproxy/words.js';
-import { columns } from '../output.js';
 import { describeAction, describeMissing, describeRule, describeToken } from './sentences.js';
 
 export type Table<T> = (items: readonly T[]) => string[];

@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { type Context, Hono } from 'hono';
+import { problemResponse } from '../../shared/api/problem-response.js';
 import { Refusal, refuse } from '../../shared/saproxy/refusal.js';
 import type { Bank } from '../bank/core/bank.js';
 import { perform } from '../bank/core/perform.js';
@@ -8,7 +9,6 @@ import { keys } from '../store/layout.js';
 import { createReader } from '../store/reader.js';
 import { fingerprintOf } from './fingerprint.js';
 import { bearerOf, checkIdempotencyKey, readInput } from './input.js';
-import { problemResponse } from './problem.js';
 import type { Endpoint } from './service.js';
 
 export interface AppOptions {

@@ -5,6 +5,7 @@ import * as cheques from '../../shared/api/cheques.js';
 import { FeedEvent } from '../../shared/api/events.js';
 import { Balance, PolicyView, Requirement, RequirementInput } from '../../shared/api/fields.js';
 import { Problem } from '../../shared/api/problem.js';
+import { STATUS } from '../../shared/api/problem-response.js';
 import type { Route } from '../../shared/api/route.js';
 import { routes } from '../../shared/api/routes/all.js';
 import * as tokens from '../../shared/api/tokens.js';
@@ -12,7 +13,6 @@ import { Money } from '../../shared/saproxy/money.js';
 import { Party } from '../../shared/saproxy/party.js';
 import { REFUSALS, type RefusalCode } from '../../shared/saproxy/refusal.js';
 import { Rights } from '../../shared/saproxy/rights.js';
-import { STATUS } from './problem.js';
 
 const COMPONENTS = '#/components/schemas/';
 

@@ -1,8 +1,8 @@
 import { randomBytes } from 'node:crypto';
 import { mkdir, open, readFile } from 'node:fs/promises';
 import { basename, join } from 'node:path';
+import { fileSigner, generateKey } from '../../shared/saproxy/file-signer.js';
 import type { Signer } from '../../shared/saproxy/keys.js';
-import { fileSigner, generateKey } from './file-signer.js';
 import type { Vault } from './vault.js';
 
 const MAX_OPEN_KEYS = 1024;

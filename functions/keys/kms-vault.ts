@@ -7,9 +7,9 @@ import {
   SignCommand,
 } from '@aws-sdk/client-kms';
 import { DER } from '@noble/curves/abstract/der.js';
+import { publicKeyOf } from '../../shared/saproxy/file-signer.js';
 import { Refusal, refuse } from '../../shared/saproxy/refusal.js';
 import { isOutage, isThrottling } from '../aws-errors.js';
-import { publicKeyOf } from './file-signer.js';
 import type { Vault } from './vault.js';
 
 type Kms = Pick<KMSClient, 'send'>;

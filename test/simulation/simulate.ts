@@ -1,5 +1,5 @@
 // Rounds of simultaneous operations under faults, each judged by the model, and then the audit.
-import { auditTable } from '../../cli/audit/audit.js';
+import { auditTable } from '../../audit/audit.js';
 import { renewCertificates } from '../../functions/bank/principals/renew.js';
 import { keys } from '../../functions/store/layout.js';
 import { createReader } from '../../functions/store/reader.js';

@@ -1,13 +1,13 @@
 // The real bank, client and store, with faults between them and a clock that the simulation moves.
 import { randomBytes } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { createLocalApp } from '../../cli/local/app.js';
-import { ensureTable, localClient } from '../../cli/local/table.js';
 import { createClient, createOperator, createVerifier } from '../../client/index.js';
 import { createBank } from '../../functions/bank/core/bank.js';
 import { setUp } from '../../functions/bank/principals/set-up.js';
 import { fileVault } from '../../functions/keys/file-vault.js';
 import { connect } from '../../functions/store/connection.js';
+import { createLocalApp } from '../../local/app.js';
+import { ensureTable, localClient } from '../../local/dynamodb/table.js';
 import { createFaults } from './faults.js';
 import { createNetwork } from './network.js';
 import { seeded } from './random.js';

@@ -2,8 +2,6 @@
 import { randomBytes } from 'node:crypto';
 import { join } from 'node:path';
 import { inject } from 'vitest';
-import { createLocalApp } from '../../cli/local/app.js';
-import { ensureTable, localClient } from '../../cli/local/table.js';
 import {
   createClient,
   createEnrolment,
@@ -18,6 +16,8 @@ import { createBank } from '../../functions/bank/core/bank.js';
 import { setUp } from '../../functions/bank/principals/set-up.js';
 import { fileVault } from '../../functions/keys/file-vault.js';
 import { connect } from '../../functions/store/connection.js';
+import { createLocalApp } from '../../local/app.js';
+import { ensureTable, localClient } from '../../local/dynamodb/table.js';
 
 export const gbp = (pounds) => ({ currency: 'GBP', minor: String(Math.round(pounds * 100)) });
 

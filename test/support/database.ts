@@ -2,7 +2,7 @@
 import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { startDatabase } from '../../cli/local/database.js';
+import { startDatabase } from '../../local/dynamodb/process.js';
 
 export default async function setUp({ provide }) {
   const scratch = await mkdtemp(join(tmpdir(), 'countersign-test-'));

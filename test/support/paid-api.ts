@@ -1,7 +1,7 @@
 // A provider's app and its customer, in this process, over a bank from `openBank`.
 import { Hono } from 'hono';
-import { requirePayment } from '../../client/hono.js';
 import { createClient } from '../../client/index.js';
+import { requirePayment } from '../../client/paid/hono.js';
 
 export const API = 'https://api.example';
 

@@ -7,12 +7,12 @@ import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
-import { exportTable } from '../../cli/audit/export.js';
-import { startLocalBank } from '../../cli/local/bank.js';
+import { exportTable } from '../../audit/export.js';
 import { createClient, createOperator } from '../../client/index.js';
 import { keys } from '../../functions/store/layout.js';
 import { createReader } from '../../functions/store/reader.js';
 import { FORMAT } from '../../functions/store/table.js';
+import { startLocalBank } from '../../local/bank.js';
 import { writeEveryRecord } from './every-record.js';
 
 const folder = fileURLToPath(new URL(`../fixtures/format-${FORMAT}`, import.meta.url));

@@ -10,7 +10,7 @@ import { accountPolicy, partiesIn } from '../authority/policies.js';
 import { recordCheque } from '../cheques/write.js';
 import type { Attempt, Outcome } from '../core/bank.js';
 import { checkHosted, openOwn, signAs, stampOf } from '../core/signing.js';
-import { grounds } from '../tokens/grounds.js';
+import { grounds } from './grounds.js';
 
 type Request = RequestOf<typeof issueRoutes.writeCheque>;
 

@@ -1,0 +1,139 @@
+// A cheque's record is unsigned, so all that it says must follow from signed tokens.
+import { keys } from '../functions/store/layout.js';
+import { budgetsOf } from '../shared/payments/budgets.js';
+import type { ChequeState } from '../shared/payments/cheque.js';
+import { entriesOf, type LedgerEntry } from '../shared/payments/ledger.js';
+import { accountObject } from '../shared/saproxy/claims.js';
+import { chequeOf, consentsOf } from '../shared/saproxy/forms.js';
+import { bankOf } from '../shared/saproxy/party.js';
+import { beneath, is, type TreeNode } from '../shared/saproxy/tree.js';
+import { demand, type Evidence, judgeAsOf, policyAsOf, same } from './evidence.js';
+
+type Cheque = TreeNode<'cheque'>;
+type Redemption = NonNullable<ChequeState['redemption']>;
+
+export async function checkCheque(evidence: Evidence, state: ChequeState): Promise<void> {
+  const { id, guarantee, redemption, ending } = state;
+  const [{ top: cheque }, account] = await Promise.all([
+    evidence.tree(id, 'cheque'),
+    evidence.get(keys.account(state.account)),
+  ]);
+  const { object, to, rights, details } = cheque.claims;
+  demand(
+    same(
+      [accountObject(state.account, evidence.realm), state.signer, state.payee, state.amount],
+      [object, cheque.signer, to, rights.amount],
+    ) && state.reference === details?.reference,
+    'the record differs from the signed cheque',
+  );
+  demand(
+    account?.holder === state.holder && account.currency === state.amount.currency,
+    'the record differs from the account that the cheque is drawn on',
+  );
+  demand(statusFits(state), `the record's history does not make it ${state.status}`);
+  demand(
+    guarantee || !redemption || !account.requireGuarantee,
+    'it was paid with no guarantee, from an account that demands one',
+  );
+
+  const [held, paid] = await Promise.all([
+    guarantee && checkGuarantee(evidence, state, guarantee),
+    redemption && checkRedemption(evidence, state, redemption, cheque),
+    ending && checkEnding(evidence, state, ending),
+  ]);
+  const spender = held ?? paid;
+  const budgets = spender ? budgetsOf([cheque, ...consentsOf(spender)]) : [];
+  demand(
+    same(state.budgets.toSorted(), budgets.map(({ grant }) => grant).sort()),
+    'it was not charged to the budgets of the grants that it rests on',
+  );
+}
+
+export function entriesFor(state: ChequeState, { amount, into, atMs }: Redemption): LedgerEntry[] {
+  const { id, reference, account, holder, payee } = state;
+  const sides = { from: { account, holder }, to: { account: into, holder: payee } };
+  return entriesOf({ id, type: 'cheque', amount, reference, atMs, ...sides });
+}
+
+function statusFits({ status, guarantee, redemption, ending }: ChequeState): boolean {
+  if (redemption) return status === 'redeemed' && !ending;
+  if (!ending) return status === (guarantee ? 'guaranteed' : 'issued');
+  if (!ending.revocation) return status === 'expired';
+  return status === 'declined' || (status === 'stopped' && !guarantee);
+}
+
+async function checkGuarantee(
+  evidence: Evidence,
+  state: ChequeState,
+  ruling: NonNullable<ChequeState['guarantee']>,
+): Promise<TreeNode> {
+  const { realm } = evidence;
+  const [tree, policy] = await Promise.all([
+    evidence.tree(ruling.id, 'guarantee'),
+    policyAsOf(evidence, bankOf(realm), accountObject(state.account, realm), ruling),
+  ]);
+  demand(chequeOf(tree.top)?.id === state.id, 'the guarantee is of another cheque');
+  demand(tree.top.claims.exp === state.exp, 'the hold does not last as long as the guarantee');
+  await judgeAsOf(evidence, tree, ruling.atMs, { policy, postDated: [state.id] });
+  return tree.top;
+}
+
+async function checkRedemption(
+  evidence: Evidence,
+  state: ChequeState,
+  redemption: Redemption,
+  cheque: Cheque,
+): Promise<TreeNode> {
+  const { atMs } = redemption;
+  const entries = entriesFor(state, redemption);
+  const [tree, into, stored] = await Promise.all([
+    evidence.tree(redemption.request, 'request'),
+    evidence.get(keys.account(redemption.into)),
+    Promise.all(entries.map((entry) => evidence.get(keys.entry(entry)))),
+  ]);
+  const request = tree.top;
+  const { rights, details } = request.claims;
+  demand(chequeOf(request)?.id === state.id, 'the request is to redeem another cheque');
+  demand(
+    same(redemption.amount, rights.amount ?? state.amount),
+    'the amount paid is not the one that the payee signed for',
+  );
+  demand(
+    into?.holder === state.payee &&
+      into.currency === state.amount.currency &&
+      into.id === (details?.into ?? into.id),
+    `it was paid into ${redemption.into}, which is not the payee's account`,
+  );
+  demand(same(stored, entries), 'its two entries are missing, or differ from the payment');
+
+  const [shown] = request.proofs;
+  demand(
+    !is(shown, 'guarantee') || shown.id === state.guarantee?.id,
+    'the guarantee shown is not the one on record',
+  );
+  if (state.guarantee) {
+    // A guarantee is a promise: nothing on the payer's side counts once it is given.
+    demand(atMs < state.exp * 1000, 'it was paid after its guarantee had expired');
+    const payeeSide = [request, ...beneath([...request.roles, request.certificate as TreeNode])];
+    await judgeAsOf(evidence, tree, atMs, { policy: () => true }, payeeSide);
+  } else {
+    const owner = bankOf(evidence.realm);
+    const policy = await policyAsOf(evidence, owner, cheque.claims.object, redemption);
+    await judgeAsOf(evidence, tree, atMs, { policy });
+  }
+  return request;
+}
+
+async function checkEnding(
+  evidence: Evidence,
+  state: ChequeState,
+  { atMs, revocation }: NonNullable<ChequeState['ending']>,
+): Promise<void> {
+  if (!revocation) return demand(atMs >= state.exp * 1000, 'it was ended before it expired');
+  const { top } = await evidence.tree(revocation, 'revocation');
+  demand(top.target?.id === state.id, 'the revocation is of another token');
+  demand(
+    (top.signer === state.payee) === (state.status === 'declined'),
+    `it is ${state.status}, by ${top.signer}`,
+  );
+}

@@ -1,0 +1,55 @@
+// A signed token is checked both ways: that it holds, and that the records still reflect it.
+import { keys } from '../functions/store/layout.js';
+import type { TokenRecord } from '../functions/store/records.js';
+import { chequeOf } from '../shared/saproxy/forms.js';
+import { is, type TreeNode } from '../shared/saproxy/tree.js';
+import { demand, type Evidence, judgeAsOf, same } from './evidence.js';
+
+/** Dates, links and policy are judged with the cheque or decision that relied on the token. */
+export async function checkToken(
+  evidence: Evidence,
+  { kind, revoked }: TokenRecord,
+  id: string,
+): Promise<void> {
+  const { get } = evidence;
+  const top: TreeNode = (await evidence.tree(id, kind)).top;
+  if (revoked) await checkMark(evidence, top, revoked);
+  if (revoked && kind === 'cheque') {
+    // A stop and a payment write the same record, so neither can have raced the other.
+    const state = await get(keys.cheque(id));
+    demand(
+      !state || (state.ending?.revocation && !state.redemption),
+      `the cheque was stopped or declined, but is on record as ${state?.status}`,
+    );
+  }
+  const [proof] = top.proofs;
+  if (top.target) {
+    const { id: target } = top.target;
+    demand((await get(keys.token(target)))?.revoked, `it revokes ${target}, which is not marked`);
+  } else if (kind === 'guarantee' && proof) {
+    const state = await get(keys.cheque(proof.id));
+    demand(state?.guarantee?.id === id, `it guarantees ${proof.id}, which has no such hold`);
+  } else if (kind === 'receipt' && proof) {
+    const cheque = chequeOf(proof);
+    const done = cheque
+      ? (await get(keys.cheque(cheque.id)))?.redemption?.request === proof.id
+      : (await get(keys.decision(proof.id)))?.allowed;
+    demand(done, `it is a receipt for ${proof.id}, which is not on record as carried out`);
+  }
+}
+
+async function checkMark(
+  evidence: Evidence,
+  token: TreeNode,
+  { atMs, revocation }: NonNullable<TokenRecord['revoked']>,
+): Promise<void> {
+  const tree = await evidence.tree(revocation, 'revocation');
+  const { target } = tree.top;
+  const sameKey =
+    is(token, 'certificate') &&
+    is(target, 'certificate') &&
+    same(token.claims.key, target.claims.key);
+  demand(target?.id === token.id || sameKey, 'it is marked revoked by a revocation of another');
+  // A stop moves no money, and does not record the policy that named its signer.
+  await judgeAsOf(evidence, tree, atMs, { mayStop: () => true });
+}

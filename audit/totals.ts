@@ -1,0 +1,97 @@
+// Recomputing what the bank keeps running totals of. This is all that grows with the table, and it
+// grows with accounts and grants, never with payments.
+import { keys } from '../functions/store/layout.js';
+import type { Get } from '../functions/store/reader.js';
+import type {
+  AccountRecord,
+  BudgetRecord,
+  CreditRecord,
+  DecisionRecord,
+} from '../functions/store/records.js';
+import type { ChequeState } from '../shared/payments/cheque.js';
+import { EXTERNAL_ACCOUNT, type LedgerEntry } from '../shared/payments/ledger.js';
+import { type Item, idIn, kindOf } from './records.js';
+import type { Finding } from './report.js';
+
+/** `transfers` is both sides of a currency's deposits and withdrawals, and so is always zero. */
+type TotalKind = 'balance' | 'hold' | 'budget' | 'transfers';
+
+export type TotalName = `${TotalKind} ${string}`;
+
+/** `added` and `taken` only ever grow, which lets a bank in use be checked between two readings. */
+export interface Total {
+  stored: bigint;
+  added: bigint;
+  taken: bigint;
+}
+
+export type Totals = Map<TotalName, Total>;
+
+export const NO_TOTAL: Readonly<Total> = { stored: 0n, added: 0n, taken: 0n };
+
+const SOURCES: Record<TotalKind, string> = {
+  balance: 'its entries',
+  hold: 'its guaranteed cheques',
+  budget: 'the cheques and requests charged to it',
+  transfers: 'the two sides of its deposits and withdrawals',
+};
+
+export function partsOf(name: TotalName): [TotalKind, string] {
+  return name.split(' ') as [TotalKind, string];
+}
+
+export function tally(totals: Totals, { key, record }: Item): void {
+  const add = (name: TotalName, member: keyof Total, minor: bigint | string = 0n): void => {
+    const total = totals.get(name) ?? { ...NO_TOTAL };
+    total[member] += BigInt(minor);
+    totals.set(name, total);
+  };
+  const id = idIn(key);
+  const counters: Record<string, (record: never) => void> = {
+    account({ netMinor, heldMinor }: AccountRecord) {
+      add(`balance ${id}`, 'stored', netMinor + heldMinor);
+      add(`hold ${id}`, 'stored', heldMinor);
+    },
+    credit: ({ creditedMinor }: CreditRecord) => add(`balance ${id}`, 'stored', creditedMinor),
+    budget: ({ usedMinor }: BudgetRecord) => add(`budget ${id}`, 'stored', usedMinor),
+    entry({ account, type, direction, amount }: LedgerEntry) {
+      const member = direction === 'credit' ? 'added' : 'taken';
+      if (account !== EXTERNAL_ACCOUNT) add(`balance ${account}`, member, amount.minor);
+      if (type !== 'cheque') add(`transfers ${amount.currency}`, member, amount.minor);
+    },
+    cheque({ account, status, amount, guarantee, redemption, budgets }: ChequeState) {
+      const held = guarantee ? BigInt(amount.minor) : 0n;
+      const released = status === 'guaranteed' ? 0n : held;
+      const paid = BigInt(redemption?.amount.minor ?? 0);
+      add(`hold ${account}`, 'added', held);
+      add(`hold ${account}`, 'taken', released);
+      for (const grant of budgets) {
+        add(`budget ${grant}`, 'added', guarantee ? held : paid);
+        add(`budget ${grant}`, 'taken', guarantee ? released - paid : 0n);
+      }
+    },
+    decision({ allowed }: DecisionRecord) {
+      for (const grant of allowed?.budgets ?? []) add(`budget ${grant}`, 'added', allowed?.charged);
+    },
+  };
+  try {
+    counters[kindOf(key)]?.(record as never);
+  } catch {
+    // A record too broken to add up fails its own check.
+  }
+}
+
+export function mismatches(totals: Totals): Totals {
+  return new Map([...totals].filter(([, { stored, added, taken }]) => stored !== added - taken));
+}
+
+export function findingOf(name: TotalName, { stored, added, taken }: Total): Finding {
+  const [kind, id] = partsOf(name);
+  const problem = `it stands at ${stored} minor units, but ${SOURCES[kind]} come to ${added - taken}`;
+  return { kind, id, problem };
+}
+
+export async function creditsOf(get: Get, account: string): Promise<bigint> {
+  const shards = await Promise.all(keys.credits(account).map(get));
+  return shards.reduce((sum, shard) => sum + (shard?.creditedMinor ?? 0n), 0n);
+}

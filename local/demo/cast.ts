@@ -1,0 +1,67 @@
+import { type Client, createClient } from '../../client/client.js';
+import { createOperator, type Operator } from '../../client/operator.js';
+import type { Fetch } from '../../client/transport.js';
+import { Refusal } from '../../shared/saproxy/refusal.js';
+import type { LocalBank } from '../bank.js';
+
+const PARTS = ['alice', 'shop', 'acme', 'dana', 'erik'] as const;
+
+export interface Player {
+  name: string;
+  account: string;
+  apiKey: string;
+  client: Client;
+}
+
+export interface Cast {
+  operator: Operator;
+  players: Record<(typeof PARTS)[number], Player>;
+}
+
+/**
+ * Enrols new people for each showing: alice, then alice-2 and so on. So the story is always the
+ * same, and no key or money that is in the folder already is touched.
+ */
+export async function enrolCast({ url, folder }: LocalBank, stopping: AbortSignal): Promise<Cast> {
+  const transport = { url, fetch: fetchUntil(stopping), retries: 0 };
+  const operator = createOperator({ ...transport, operatorKey: folder.operatorKey });
+  let suffix = '';
+  for (let showing = 2; await isTaken(operator, suffix); showing++) suffix = `-${showing}`;
+
+  const players = [];
+  for (const part of PARTS) {
+    const { name, apiKey } = await operator.enrol({ name: part + suffix });
+    const account = accountOf(part, suffix);
+    await operator.openAccount({ id: account, holder: name, currency: 'GBP' });
+    players.push([part, { name, account, apiKey, client: createClient({ ...transport, apiKey }) }]);
+  }
+  return { operator, players: Object.fromEntries(players) };
+}
+
+function accountOf(part: string, suffix: string): string {
+  return `${part}${suffix}-gbp`;
+}
+
+async function isTaken(operator: Operator, suffix: string): Promise<boolean> {
+  const lookups = PARTS.flatMap((part) => [
+    () => operator.getPrincipal({ name: part + suffix }),
+    () => operator.getAnyAccount({ id: accountOf(part, suffix) }),
+  ]);
+  for (const lookup of lookups) {
+    try {
+      await lookup();
+      return true;
+    } catch (error) {
+      if (!(error instanceof Refusal && error.code === 'not_found')) throw error;
+    }
+  }
+  return false;
+}
+
+/** Ends the story at its next call, once the bank is told to stop. */
+function fetchUntil(stopping: AbortSignal): Fetch {
+  return (url, init) => {
+    stopping.throwIfAborted();
+    return fetch(url, init);
+  };
+}

@@ -1,0 +1,75 @@
+// What an operation asks of the database and the keys. These are counts, so no machine changes them.
+import { beforeAll, describe, expect, it } from 'vitest';
+import { createMeter } from '../../../bench/meter.js';
+import { times } from '../../../bench/rounds.js';
+import { gbp, openBank } from '../../support/bank.js';
+
+const meter = createMeter();
+
+const pay = (payer, payee, more) =>
+  payer.pay({ account: payer.account, to: payee.name, amount: gbp(1), ...more });
+
+describe('one redemption, authentication included', () => {
+  let bank;
+  let alice;
+  beforeAll(async () => {
+    bank = await openBank(meter);
+    alice = await bank.person('alice', { pounds: 100 });
+  });
+
+  it.each([
+    ['ES256', 0],
+    ['EdDSA', 0],
+    ['hosted', 1],
+  ])(
+    'by a payee whose key is %s is two reads, one transaction and %i calls to KMS',
+    async (key, signatures) => {
+      const shop = await bank.person('shop', { key });
+      // A self-held client's first call fetches its own certificate.
+      await shop.redeem({ bundle: (await pay(alice, shop)).bundle });
+      const { bundle } = await pay(alice, shop);
+
+      const usage = await meter.during(() => shop.redeem({ bundle }));
+
+      expect(usage.calls).toEqual({ BatchGetItem: 2, TransactWriteItems: 1 });
+      expect(usage).toMatchObject({ readRounds: 2, signatures });
+    },
+  );
+});
+
+it('redeems, reads a balance, lists a page and sweeps with the same calls as history grows, and no scan', async () => {
+  const bank = await openBank(meter);
+  const alice = await bank.person('alice', { pounds: 100 });
+  const shop = await bank.person('shop');
+  const probe = async () => {
+    const { bundle } = await pay(alice, shop);
+    await pay(alice, shop, { expiresAt: bank.time(60) });
+    bank.advance(300);
+    const { itemsRead, ...sharded } = await meter.during(() =>
+      shop.listEntries({ id: shop.account, limit: 1 }),
+    );
+    // Each of eight partitions gives at most the page and two more.
+    expect(itemsRead).toBeLessThanOrEqual(2 + 8 * 3);
+    return [
+      sharded,
+      await meter.during(() => shop.redeem({ bundle })),
+      await meter.during(() => shop.getAccount({ id: shop.account })),
+      await meter.during(() => alice.listCheques({ limit: 2 })),
+      await meter.during(async () => expect(await bank.sweep()).toMatchObject({ expired: 1 })),
+    ];
+  };
+  const grow = (count) =>
+    Promise.all(
+      times(count, async (index) => {
+        const { bundle } = await pay(alice, shop);
+        if (index % 4 > 0) await shop.redeem({ bundle });
+      }),
+    );
+
+  await grow(4);
+  const early = await probe();
+  await grow(40);
+
+  expect(await probe()).toEqual(early);
+  expect(early.flatMap(({ calls }) => Object.keys(calls))).not.toContain('Scan');
+});

@@ -1,0 +1,73 @@
+import { execFile, spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { readFileSync, writeFileSync } from 'node:fs';
+import { createServer } from 'node:net';
+import { join } from 'node:path';
+import { createInterface } from 'node:readline';
+import { promisify } from 'node:util';
+import { expect, inject, it, onTestFinished } from 'vitest';
+import { FLAWS } from '../../local/testing.js';
+import { docBlocks } from '../support/doc-blocks.js';
+import { ROOT, userFolder } from '../support/user-folder.js';
+
+async function freePorts(count) {
+  const servers = Array.from({ length: count }, () => createServer().listen(0, '127.0.0.1'));
+  await Promise.all(servers.map((server) => once(server, 'listening')));
+  const ports = servers.map((server) => server.address().port);
+  await Promise.all(servers.map((server) => once(server.close(), 'close')));
+  return ports;
+}
+
+async function startInBackground(command, options) {
+  const child = spawn('sh', ['-c', `exec ${command}`], {
+    ...options,
+    stdio: ['ignore', 'pipe', 'inherit'],
+  });
+  const exited = once(child, 'exit');
+  onTestFinished(async () => {
+    child.kill();
+    await exited;
+  });
+  for await (const line of createInterface(child.stdout)) {
+    if (line.includes('listening')) return child.stdout.resume();
+  }
+  throw new Error(`${command} ended before it was listening`);
+}
+
+it("runs every snippet and command of the provider's guide, and sees what it shows", async () => {
+  const cwd = userFolder();
+  const endpoint = inject('dynamodbEndpoint');
+  const own = Object.entries(process.env).filter(([name]) => !name.startsWith('COUNTERSIGN_'));
+  const env = {
+    ...Object.fromEntries(own),
+    COUNTERSIGN_CONFIG_DIR: join(cwd, 'config'),
+    COUNTERSIGN_DYNAMODB_ENDPOINT: endpoint,
+  };
+  const [bankPort, apiPort] = await freePorts(2);
+  // The page is followed to the letter, but for its ports and its own copy of the database.
+  const adapt = (code) =>
+    code
+      .replace(/\b(8402|3000)\b/g, (port) => (port === '8402' ? bankPort : apiPort))
+      .replace('countersign serve', `$& --port ${bankPort} --dynamodb-endpoint ${endpoint}`)
+      .replaceAll('npx countersign', 'node node_modules/countersign/dist/cli/main.js');
+
+  let stdout = '';
+  let compared = 0;
+  for (const { language, tags, code, line } of docBlocks('docs/providers.md')) {
+    if (language === 'js') writeFileSync(join(cwd, tags[0]), adapt(code));
+    else if (tags.includes('background')) await startInBackground(adapt(code), { cwd, env });
+    else if (language === 'sh')
+      ({ stdout } = await promisify(execFile)('sh', ['-ec', adapt(code)], { cwd, env }));
+    else {
+      expect(stdout, `line ${line}`).toBe(code);
+      compared++;
+    }
+  }
+  expect(compared).toBe(2);
+  expect(stdout).toMatch(/pass 2\b/);
+});
+
+it('names every flaw that a test cheque can have', () => {
+  const page = readFileSync(join(ROOT, 'docs/providers.md'), 'utf8');
+  expect(Object.keys(FLAWS).filter((flaw) => !page.includes(`\`${flaw}\``))).toEqual([]);
+});

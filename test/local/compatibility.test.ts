@@ -1,0 +1,155 @@
+// What the first release wrote, every later one must open. Change the product, never the fixture.
+import { cpSync, mkdtempSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { afterAll, beforeAll, describe, expect, inject, it } from 'vitest';
+import { auditExport, auditTable } from '../../audit/audit.js';
+import { createClient, createOperator, createVerifier, fileSigner } from '../../client/index.js';
+import { sweep } from '../../functions/bank/cheques/sweep.js';
+import { startLocalBank } from '../../local/bank.js';
+import { localClient } from '../../local/dynamodb/table.js';
+import { all, codeOf, gbp } from '../support/bank.js';
+import { dump } from '../support/table.js';
+
+const FIXTURE = fileURLToPath(new URL('../fixtures/format-1', import.meta.url));
+const facts = JSON.parse(readFileSync(join(FIXTURE, 'facts.json'), 'utf8'));
+const { ids, bundles } = facts;
+
+describe('bundles of format 1', () => {
+  const verifier = createVerifier(facts.discovery);
+  const now = new Date(facts.nowMs);
+
+  it('verify as payments', () => {
+    expect(verifier.verifyPayment(bundles.paid, { payee: 'shop@bank.test', now })).toMatchObject({
+      ok: true,
+      cheque: ids.paid,
+      payer: 'alice@bank.test',
+      amount: gbp(125),
+      reference: 'order 7',
+    });
+  });
+
+  it.each([
+    ['heldOnGrant', 'shop'],
+    ['receipt', 'alice'],
+    ['decisionReceipt', 'ward'],
+    ['grant', 'ann'],
+    ['role', 'ann'],
+  ])('verify: %s', (name, audience) => {
+    const result = verifier.verify(bundles[name], { audience: `${audience}@bank.test`, now });
+    expect(result).toMatchObject({ ok: true });
+  });
+});
+
+it('an export of format 1 audits clean', async () => {
+  expect(await auditExport(join(FIXTURE, 'export.jsonl'))).toMatchObject({
+    findings: [],
+    inUse: [],
+    checked: { cheques: 15, decisions: 3 },
+  });
+});
+
+// These run in order, on one copy.
+describe('a data folder of format 1', () => {
+  let nowMs = facts.nowMs;
+  const clock = () => nowMs++;
+  let local;
+  let operator;
+  const as = (name) => {
+    const { apiKey, key } = facts.people[name];
+    return createClient({ url: local.url, apiKey, signer: key && fileSigner(key), clock });
+  };
+  const funds = async (id) => {
+    const { balance, held } = await operator.getAnyAccount({ id });
+    return [balance.minor / 100, held.minor / 100];
+  };
+
+  beforeAll(async () => {
+    const data = mkdtempSync(join(inject('scratch'), 'format-1-'));
+    cpSync(join(FIXTURE, 'data'), data, { recursive: true });
+    const log = { info() {}, warn: console.warn, error: console.error };
+    local = await startLocalBank({ data, port: 0, clock, log });
+    operator = createOperator({ url: local.url, operatorKey: local.folder.operatorKey });
+  });
+  afterAll(() => local?.close());
+
+  it('holds every kind of record and token', async () => {
+    const { table, accessKeyId } = local.folder.settings;
+    const dynamo = localClient(local.database.endpoint, accessKeyId);
+    const items = (await dump({ dynamo, table })).map((text) => JSON.parse(text));
+    const distinct = (values) => [...new Set(values)].filter(Boolean).sort().join(' ');
+    expect(distinct(items.map(({ pk }) => pk.S.split('#')[0]))).toBe(
+      'account budget checkpoint cheque credit decision delivery entry feed holdings inbox key mandate objective policy principal realm replay spare spent token webhook',
+    );
+    expect(distinct(items.map(({ kind }) => kind?.S))).toBe(
+      'certificate cheque consent grant guarantee receipt request revocation role',
+    );
+  });
+
+  it('opens with its balances, budgets, feeds and webhook', async () => {
+    expect(await auditTable(local.bank.db)).toMatchObject({ findings: [], inUse: [] });
+    expect(await as('shop').discover()).toEqual(facts.discovery);
+    expect(await Promise.all(['alice', 'bob', 'shop', 'acme'].map(funds))).toEqual([
+      [865, 135],
+      [70, 0],
+      [2165, 0],
+      [2500, 0],
+    ]);
+    expect((await as('ann').getGrant({ id: ids.passedOn })).remaining).toEqual(gbp(35));
+    expect(await as('listener').getWebhook()).toEqual({ url: facts.webhook });
+    const events = await all(as('alice').listEvents());
+    expect(events.at(-1).sequence).toBe(events.length);
+    expect(events.map(({ type }) => type)).toContain('cheque.expired');
+    const [{ text }] = await all(as('acme').getStatement({ id: 'acme' }));
+    expect(text).toContain('2500.00');
+  });
+
+  it('still refuses what was spent, stopped or revoked', async () => {
+    const codes = ['paid', 'stopped', 'declined', 'expired', 'suspect', 'bounced'].map((name) =>
+      codeOf(as('shop').redeem({ cheque: ids[name] })),
+    );
+    expect(await Promise.all(codes)).toEqual([
+      'already_redeemed',
+      'stopped',
+      'declined',
+      'expired',
+      'revoked',
+      'insufficient_funds',
+    ]);
+    expect(await codeOf(as('ward').decide({ request: ids.admitted }))).toBe('already_spent');
+    expect(await codeOf(operator.deposit({ id: 'ben', amount: gbp(1) }))).toBe('account_closed');
+  });
+
+  it('still knows a deposit by its idempotency key', async () => {
+    const wages = { id: 'alice', amount: gbp(1000), reference: 'wages' };
+    expect(await operator.deposit(wages, { idempotencyKey: 'wages' })).toMatchObject({
+      id: ids.deposit,
+      replayed: true,
+    });
+  });
+
+  it('finishes the business that was open', async () => {
+    const shop = as('shop');
+    await shop.redeem({ bundle: bundles.held });
+    await shop.redeem({ bundle: bundles.heldOnGrant, amount: gbp(10) });
+    await shop.redeem({ bundle: bundles.unseen });
+    await shop.redeem({ bundle: (await as('alice').guarantee({ bundle: bundles.open })).bundle });
+    expect((await as('ben').listWaiting()).items).toMatchObject([{ id: ids.waiting }]);
+    await as('ben').consent({ cheque: ids.waiting });
+    await shop.redeem({ bundle: (await as('ann').guarantee({ cheque: ids.waiting })).bundle });
+    const { request } = await as('ben').consent({ objective: ids.objective });
+    expect((await as('ward').decide({ request })).details.patient).toBe('Sam');
+    await operator.enrol({ name: 'latecomer' });
+
+    expect(await funds('shop')).toEqual([2165 + 50 + 10 + 7 + 40 + 1500, 0]);
+    expect(await funds('alice')).toEqual([765, 60]);
+    expect((await as('ann').getGrant({ id: ids.passedOn })).remaining).toEqual(gbp(50));
+  });
+
+  it('releases the last hold when it expires, and audits clean', async () => {
+    nowMs += 31 * 86_400_000;
+    await sweep(local.bank);
+    expect(await funds('alice')).toEqual([765, 0]);
+    expect(await auditTable(local.bank.db)).toMatchObject({ findings: [], inUse: [] });
+  });
+});
