@@ -10,25 +10,31 @@ const env = {
   CDK_DISABLE_CLI_TELEMETRY: 'true',
 };
 
-const patient = { env, testTimeout: 180_000, hookTimeout: 180_000 };
-const globalSetup = ['test/support/database.ts'];
+const SCRATCH = 'test/support/set-up/scratch.ts';
+const DYNAMODB = 'test/support/set-up/dynamodb.ts';
+
+const project = (
+  name: string,
+  globalSetup: string[],
+  include: string[],
+  exclude: string[] = [],
+) => ({
+  test: { name, env, globalSetup, include, exclude, testTimeout: 180_000, hookTimeout: 180_000 },
+});
+
+const ONLY_WITH_DYNAMODB = ['test/rehearsal/**/*.test.ts', 'test/**/*.aws.test.ts'];
 
 export default defineConfig({
   test: {
     maxWorkers: 2,
     projects: [
-      {
-        test: {
-          ...patient,
-          name: 'node',
-          include: ['test/**/*.test.ts'],
-          exclude: ['test/browser'],
-          globalSetup,
-        },
-      },
-      {
-        test: { ...patient, name: 'browser', include: ['test/browser/**/*.test.ts'], globalSetup },
-      },
+      project('node', [SCRATCH], ['test/**/*.test.ts'], ['test/browser', ...ONLY_WITH_DYNAMODB]),
+      project(
+        'aws',
+        [SCRATCH, DYNAMODB],
+        ['test/{bank,audit}/**/*.test.ts', ...ONLY_WITH_DYNAMODB],
+      ),
+      project('browser', [SCRATCH], ['test/browser/**/*.test.ts']),
     ],
   },
 });

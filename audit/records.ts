@@ -1,7 +1,8 @@
 // Which records the audit reads, and reading them from a table.
-import { ScanCommand } from '@aws-sdk/client-dynamodb';
-import { type Connection, persist } from '../functions/store/connection.js';
-import { type Attributes, fromAttributes, type Key } from '../functions/store/item.js';
+
+import type { Connection } from '../functions/store/connection.js';
+import { fromItem, type Key } from '../functions/store/item.js';
+import { itemsOf } from '../functions/store/query.js';
 import { createReader, type Get } from '../functions/store/reader.js';
 
 /** Each is the first part of a key. None of these holds a secret, so an export has no others. */
@@ -58,20 +59,8 @@ export async function* scan(
   db: Connection,
   kinds: readonly RecordKind[] = RECORD_KINDS,
 ): AsyncGenerator<Item> {
-  const wanted = kinds.map((kind) => `begins_with(pk, :${kind})`).join(' OR ');
-  const prefixes = Object.fromEntries(kinds.map((kind) => [`:${kind}`, { S: `${kind}#` }]));
-  let start: Attributes | undefined;
-  do {
-    const input = {
-      TableName: db.table,
-      ConsistentRead: true,
-      FilterExpression: `(${wanted}) AND NOT begins_with(sk, :link)`,
-      ExpressionAttributeValues: { ...prefixes, ':link': { S: 'link#' } },
-      Limit: ITEMS_PER_PAGE,
-      ExclusiveStartKey: start,
-    };
-    const page = await persist(db, () => db.client.send(new ScanCommand(input)));
-    for (const attributes of page.Items ?? []) yield fromAttributes(attributes);
-    start = page.LastEvaluatedKey;
-  } while (start);
+  const query = { prefixes: kinds.map((kind) => `${kind}#`), limit: ITEMS_PER_PAGE };
+  for await (const item of itemsOf(db, (after) => db.engine.scan({ ...query, after }))) {
+    if (!item.sk.startsWith('link#')) yield fromItem(item);
+  }
 }

@@ -13,7 +13,7 @@ import type { Workshop } from './workshop.js';
 const library = await built<typeof import('../client/index.js')>('client/index.js');
 const { createLocalApp } = await built<typeof import('../local/app.js')>('local/app.js');
 const { ensureTable, localClient } =
-  await built<typeof import('../local/dynamodb/table.js')>('local/dynamodb/table.js');
+  await built<typeof import('../local/dynamodb.js')>('local/dynamodb/table.js');
 const { createBank } =
   await built<typeof import('../functions/bank/core/bank.js')>('functions/bank/bank.js');
 const { setUp } = await built<typeof import('../functions/bank/principals/set-up.js')>(

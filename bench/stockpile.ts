@@ -11,7 +11,7 @@ import {
   type Update,
 } from '@aws-sdk/client-dynamodb';
 import type { Connection } from '../functions/store/connection.js';
-import type { Attributes } from '../functions/store/item.js';
+import type { Attributes } from '../functions/store/dynamodb/attributes.js';
 import { TABLE } from './bank.js';
 import { intercept, nameOf } from './meter.js';
 import { atOnce, times } from './rounds.js';

@@ -16,7 +16,7 @@ export async function openWorkshop(): Promise<Workshop> {
   const folder = await mkdtemp(join(tmpdir(), 'countersign-bench-'));
   const undo: (() => unknown)[] = [() => rm(folder, { recursive: true, force: true })];
   const start = async (): Promise<string> => {
-    const { startDatabase } = await built<typeof import('../local/dynamodb/process.js')>(
+    const { startDatabase } = await built<typeof import('../test/support/dynamodb-local.js')>(
       'local/dynamodb/process.js',
     );
     const { endpoint, stop } = await startDatabase(folder, { inMemory: true });

@@ -7,8 +7,12 @@ export const DEFAULT_DATA_FOLDER = '.countersign';
 const BANK = 'bank.url';
 const DATABASE = 'database.url';
 
-export async function noteAddresses(folder: string, bank: string, database: string): Promise<void> {
-  await writeFile(join(folder, DATABASE), `${database}\n`, { mode: 0o600 });
+export async function noteAddresses(
+  folder: string,
+  bank: string,
+  database?: string,
+): Promise<void> {
+  if (database) await writeFile(join(folder, DATABASE), `${database}\n`, { mode: 0o600 });
   await writeFile(join(folder, BANK), `${bank}\n`, { mode: 0o600 });
 }
 
@@ -20,4 +24,9 @@ export async function findAddress(folder: string): Promise<string | undefined> {
   const text = await readFile(join(folder, BANK), 'utf8').catch(() => '');
   // A folder that came with someone else's project must not send our keys off this machine.
   return /^http:\/\/127\.0\.0\.1:\d+$/.exec(text.trim())?.[0];
+}
+
+/** The DynamoDB Local of a running bank that has one. */
+export async function findDatabaseAddress(folder: string): Promise<string | undefined> {
+  return (await readFile(join(folder, DATABASE), 'utf8').catch(() => '')).trim() || undefined;
 }

@@ -10,14 +10,12 @@ import { setUp } from '../functions/bank/principals/set-up.js';
 import { fileVault } from '../functions/keys/file-vault.js';
 import { connect } from '../functions/store/connection.js';
 import { problemResponse } from '../shared/api/problem-response.js';
-import { Failure } from '../shared/failure.js';
+import { EXIT, Failure } from '../shared/failure.js';
 import { Refusal } from '../shared/saproxy/refusal.js';
 import { forgetAddresses, noteAddresses } from './address.js';
 import { createLocalApp } from './app.js';
 import { type DataFolder, openDataFolder } from './data-folder.js';
-import { durable } from './dynamodb/durable.js';
-import { type Database, startDatabase } from './dynamodb/process.js';
-import { ensureTable, localClient } from './dynamodb/table.js';
+import { openDatabase } from './embedded/folder.js';
 import { repeat } from './repeat.js';
 import { startWebhooks } from './webhooks.js';
 
@@ -26,7 +24,7 @@ export interface LocalBankOptions {
   /** 0 takes any free port. */
   port: number;
   realm?: string;
-  /** A database that is already running. Left out, one is started. */
+  /** A DynamoDB Local that is running. Left out, the folder holds the records itself. */
   dynamodbEndpoint?: string;
   clock?: () => number;
   log: Log;
@@ -38,7 +36,6 @@ export interface LocalBank {
   url: string;
   folder: DataFolder;
   bank: Bank;
-  database?: Database;
   close(): Promise<void>;
 }
 
@@ -71,22 +68,17 @@ export async function startLocalBank(options: LocalBankOptions): Promise<LocalBa
     const url = await listen(server, options.port);
     undo.push(() => server.listening && server.close());
 
-    const database = options.dynamodbEndpoint ? undefined : await startDatabase(folder.database);
-    undo.push(() => database?.stop());
-    const endpoint = options.dynamodbEndpoint ?? database?.endpoint ?? '';
-    const { realm, table, accessKeyId } = folder.settings;
-    const client = localClient(endpoint, accessKeyId);
-    undo.push(() => client.destroy());
-    await ensureTable(client, table).catch((cause: Error) => {
-      throw new Failure(
-        `No DynamoDB answers at ${endpoint} (${cause.message}): start one there, or leave out --dynamodb-endpoint.`,
-        { cause },
-      );
-    });
+    const { settings } = folder;
+    const endpoint = options.dynamodbEndpoint;
+    // The AWS SDK is loaded only for a bank that needs it.
+    const database = await (endpoint
+      ? (await import('./dynamodb.js')).openDynamoDb(endpoint, settings)
+      : openDatabase(folder.path, settings));
+    undo.push(database.close);
 
     const bank = createBank({
-      realm,
-      db: connect(durable(client, table), table, { patienceMs: PATIENCE_MS }),
+      realm: settings.realm,
+      db: connect(database.engine, { patienceMs: PATIENCE_MS }),
       vault: fileVault(folder.keys),
       clock,
       log,
@@ -105,10 +97,10 @@ export async function startLocalBank(options: LocalBankOptions): Promise<LocalBa
     app = ready;
     undo.push(() => forgetAddresses(folder.path));
     await noteAddresses(folder.path, url, endpoint);
-    return { url, folder, bank, database, close };
+    return { url, folder, bank, close };
   } catch (error) {
     await close();
-    throw error;
+    throw inOneLine(error, options.data);
   }
 }
 
@@ -129,4 +121,18 @@ async function drain(server: Server): Promise<void> {
   const cutOff = setTimeout(() => server.closeAllConnections(), DRAIN_MS);
   await once(server.close(), 'close');
   clearTimeout(cutOff);
+}
+
+/** What stops a bank from starting is mostly for its operator to put right. */
+function inOneLine(error: unknown, folder: string): unknown {
+  if (error instanceof Refusal && error.code === 'unavailable')
+    return new Failure(error.message, { cause: error, exitCode: EXIT.unavailable });
+  const { code = '' } = Object(error) as NodeJS.ErrnoException;
+  if (/^(ENOSPC|EDQUOT|EFBIG)$/.test(code))
+    return new Failure(`The disk that holds ${folder} is full: free some space; nothing is lost.`);
+  if (/^(EACCES|EPERM|EROFS)$/.test(code))
+    return new Failure(
+      `Cannot write to ${folder} (${code}): change its permissions, or use --data.`,
+    );
+  return error;
 }

@@ -11,10 +11,9 @@ import { sha256 } from '../shared/saproxy/token.js';
  * file, so the system drops it when its holder dies, and a crash leaves nothing to clean up.
  */
 export async function lockFolder(folder: string): Promise<() => Promise<unknown>> {
-  const name = `countersign-${sha256(await realpath(folder)).slice(0, 24)}`;
-  const address =
-    { linux: `\0${name}`, win32: `\\\\.\\pipe\\${name}` }[process.platform as string] ??
-    (await unusedSocketFile(name));
+  const address = await addressOf(folder);
+  // Where a socket is a file it outlives a crash, so one that nobody answers is removed.
+  if (address.endsWith('.sock') && !(await isLocked(folder))) await rm(address, { force: true });
   const server = createServer((socket) => socket.destroy())
     .listen(address)
     .unref();
@@ -29,11 +28,18 @@ export async function lockFolder(folder: string): Promise<() => Promise<unknown>
   return () => once(server.close(), 'close');
 }
 
-/** Elsewhere a socket is a file that outlives a crash, so one that nobody answers is removed. */
-async function unusedSocketFile(name: string): Promise<string> {
-  const path = join(tmpdir(), `${name}.sock`);
-  const socket = connect(path);
-  await once(socket, 'connect').catch(() => rm(path, { force: true }));
-  socket.destroy();
-  return path;
+export async function isLocked(folder: string): Promise<boolean> {
+  const socket = connect(await addressOf(folder));
+  return once(socket, 'connect')
+    .then(
+      () => true,
+      () => false,
+    )
+    .finally(() => socket.destroy());
+}
+
+async function addressOf(folder: string): Promise<string> {
+  const name = `countersign-${sha256(await realpath(folder)).slice(0, 24)}`;
+  if (process.platform === 'linux') return `\0${name}`;
+  return process.platform === 'win32' ? `\\\\.\\pipe\\${name}` : join(tmpdir(), `${name}.sock`);
 }

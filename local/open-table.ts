@@ -1,14 +1,14 @@
-// Reaching the table behind a data folder or a deployment.
-import { readdir, readFile } from 'node:fs/promises';
-import { join, resolve } from 'node:path';
+// Reaching the table behind a data folder or a deployment, to read it.
+import { resolve } from 'node:path';
 import type { DynamoDBClient } from '@aws-sdk/client-dynamodb';
-import { type Connection, connect, createDynamoClient } from '../functions/store/connection.js';
+import { type Connection, connect } from '../functions/store/connection.js';
+import { createDynamoClient, dynamoEngine } from '../functions/store/dynamodb/engine.js';
 import { Failure } from '../shared/failure.js';
-import { DEFAULT_DATA_FOLDER, forgetAddresses } from './address.js';
-import { readSettings } from './data-folder.js';
-import { startDatabase } from './dynamodb/process.js';
-import { localClient } from './dynamodb/table.js';
-import { lockFolder } from './lock.js';
+import { DEFAULT_DATA_FOLDER, findDatabaseAddress } from './address.js';
+import { localClient } from './dynamodb.js';
+import { readDatabase } from './embedded/folder.js';
+import { isLocked } from './lock.js';
+import { readSettings } from './settings.js';
 
 export interface Whereabouts {
   data?: string;
@@ -32,36 +32,19 @@ export async function withTable<T>(where: Whereabouts, work: Work<T>): Promise<T
 
   const folder = resolve(data);
   const settings = await readSettings(folder);
-  const at = (url: string): Promise<T> =>
-    using(localClient(url, settings.accessKeyId), settings.table, work);
-  if (endpoint !== undefined) return at(endpoint);
-  const release = await lockFolder(folder).catch((error: unknown) => {
-    if (!(error instanceof Failure)) throw error;
-  });
-  if (!release) return at(await runningEndpoint(folder));
-  try {
-    // After a crash they are stale, and another command would take this lock for a running bank.
-    await forgetAddresses(folder);
-    const files = join(folder, 'database');
-    if ((await readdir(files).catch(() => [])).length === 0)
-      throw new Failure(`${folder} has no database of its own: give --dynamodb-endpoint.`);
-    const database = await startDatabase(files);
-    return await at(database.endpoint).finally(database.stop);
-  } finally {
-    await release();
-  }
-}
-
-async function runningEndpoint(folder: string): Promise<string> {
-  const text = await readFile(join(folder, 'database.url'), 'utf8').catch(() => {
-    throw new Failure(`${folder} is in use by a bank that is starting, or by an audit: try again.`);
-  });
-  return text.trim();
+  // A bank that was killed has left its addresses behind.
+  const isRunning = await isLocked(folder);
+  const url = endpoint ?? (isRunning ? await findDatabaseAddress(folder) : undefined);
+  if (url) return using(localClient(url, settings.accessKeyId), settings.table, work);
+  if (isRunning && settings.format === 1)
+    throw new Failure(`${folder} is in use by a bank that is starting: try again.`);
+  const { engine, close } = await readDatabase(folder, settings);
+  return work(connect(engine)).finally(close);
 }
 
 async function using<T>(client: DynamoDBClient, table: string, work: Work<T>): Promise<T> {
   try {
-    return await work(connect(client, table));
+    return await work(connect(dynamoEngine(client, table)));
   } catch (cause) {
     if (!(cause instanceof Error) || !isAboutAccess(cause)) throw cause;
     throw new Failure(`Cannot read the table ${table}: ${cause.message}`, { cause });

@@ -9,7 +9,7 @@ import {
   type TransactWriteItemsCommandInput,
 } from '@aws-sdk/client-dynamodb';
 import type { Connection } from '../../functions/store/connection.js';
-import type { Attributes } from '../../functions/store/item.js';
+import type { Attributes } from '../../functions/store/dynamodb/attributes.js';
 import { TABLE } from '../../functions/store/table.js';
 import { type Command, intercept, nameOf, type Send } from '../meter.js';
 import { sum } from '../rounds.js';

@@ -6,7 +6,7 @@ import type { ServeOptions } from './run-bank.js';
 
 const DEFAULT_PORT = 8402;
 
-/** The bank and the AWS SDK beneath it are loaded only by the commands that run one. */
+/** The bank is loaded only by the commands that run one. */
 export function addLocalBankCommands(program: Command): void {
   program
     .command('demo')

@@ -1,4 +1,4 @@
-// A local bank as a command: it runs until its work is done, it is told to stop, or its database dies.
+// A local bank as a command: it runs until its work is done, or it is told to stop.
 import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -7,7 +7,6 @@ import { type LocalBank, type LocalBankOptions, startLocalBank } from '../../loc
 import { type Cast, enrolCast } from '../../local/demo/cast.js';
 import { castRoute, inviteToTry } from '../../local/demo/invitation.js';
 import { tellStory } from '../../local/demo/story.js';
-import { EXIT, Failure } from '../../shared/failure.js';
 import { say } from '../output.js';
 import { withProgress } from '../progress.js';
 
@@ -69,13 +68,7 @@ async function runBank(
   let local: LocalBank | undefined;
   try {
     local = await withProgress('Starting the local bank', () => startLocalBank(options));
-    const died = local.database?.exited.then(() => {
-      throw new Failure(
-        "The bank's database stopped, so the bank has stopped too. Its data is kept: start it again.",
-        { exitCode: EXIT.unavailable },
-      );
-    });
-    await Promise.race([stopped, work(local, stopping.signal), ...(died ? [died] : [])]);
+    await Promise.race([stopped, work(local, stopping.signal)]);
   } finally {
     stop();
     await local?.close();

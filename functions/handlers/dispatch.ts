@@ -1,5 +1,6 @@
 import type { DynamoDBStreamEvent } from 'aws-lambda';
-import { type Attributes, fromAttributes } from '../store/item.js';
+import { type Attributes, fromAttributes } from '../store/dynamodb/attributes.js';
+import { fromItem } from '../store/item.js';
 import { keys } from '../store/layout.js';
 import { createReader } from '../store/reader.js';
 import type { InboxRecord } from '../store/records.js';
@@ -19,8 +20,8 @@ export const handler: Handler<DynamoDBStreamEvent, BatchResult> = logged(({ Reco
     Records,
     ({ dynamodb }) => dynamodb?.SequenceNumber ?? '',
     async ({ dynamodb }) => {
-      const { recipient, event } = fromAttributes<InboxRecord>(
-        dynamodb?.NewImage as Attributes,
+      const { recipient, event } = fromItem<InboxRecord>(
+        fromAttributes(dynamodb?.NewImage as Attributes),
       ).record;
       if (await get(keys.webhook(recipient)))
         await enqueue(queueUrl, { recipient, event, tries: 0, waitSeconds: 0 });

@@ -1,8 +1,9 @@
 import { randomBytes } from 'node:crypto';
-import { mkdir, open, readFile } from 'node:fs/promises';
+import { mkdir, readFile, writeFile } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import { fileSigner, generateKey } from '../../shared/saproxy/file-signer.js';
 import type { Signer } from '../../shared/saproxy/keys.js';
+import { Refusal } from '../../shared/saproxy/refusal.js';
 import type { Vault } from './vault.js';
 
 const MAX_OPEN_KEYS = 1024;
@@ -20,14 +21,17 @@ export function fileVault(folder: string): Vault {
   return {
     async create(principal) {
       const keyName = `${principal}.${randomBytes(6).toString('hex')}.pem`;
-      await mkdir(folder, { recursive: true, mode: 0o700 });
-      const file = await open(join(folder, keyName), 'wx', 0o600);
       try {
-        await file.writeFile(generateKey());
+        await mkdir(folder, { recursive: true, mode: 0o700 });
         // The key must be on disk before any record can name it.
-        await file.sync();
-      } finally {
-        await file.close();
+        await writeFile(join(folder, keyName), generateKey(), {
+          flag: 'wx',
+          mode: 0o600,
+          flush: true,
+        });
+      } catch (cause) {
+        const rule = `cannot save a key (${Object(cause).code}): see that the disk has space, and try again`;
+        throw new Refusal('unavailable', rule, {}, { cause });
       }
       return keyName;
     },

@@ -1,18 +1,9 @@
 import { randomUUID } from 'node:crypto';
-import {
-  DeleteItemCommand,
-  PutItemCommand,
-  type PutItemCommandInput,
-  TransactWriteItemsCommand,
-  type TransactWriteItemsCommandInput,
-} from '@aws-sdk/client-dynamodb';
 import { refuse } from '../../shared/saproxy/refusal.js';
 import { type Connection, persist } from './connection.js';
-import { classify } from './failures.js';
-import { type Key, keyAttributes } from './item.js';
-import { type Put, toAction, type Write } from './writes.js';
-
-const MAX_WRITES = 100;
+import { MAX_WRITES, Setback } from './engine.js';
+import type { Key } from './item.js';
+import { type Change, type Put, toChange, type Write } from './writes.js';
 
 /** Makes all the writes or none. Returns false if a condition failed. */
 export function commit(connection: Connection, writes: readonly Write[]): Promise<boolean> {
@@ -22,36 +13,30 @@ export function commit(connection: Connection, writes: readonly Write[]): Promis
       `this needs ${writes.length} writes, and one transaction holds ${MAX_WRITES}`,
     );
   }
-  let input: TransactWriteItemsCommandInput;
+  let token: string;
+  let changes: Change[];
   let mayHaveCommitted = false;
   return conditionsHold(
     persist(connection, (last) => {
-      // Once an outcome is in doubt, only the same token lets DynamoDB say "that one went through".
+      // Once an outcome is in doubt, only the same token lets the engine say "that one went through".
       mayHaveCommitted ||= last === 'unknown';
       if (!mayHaveCommitted) {
-        input = {
-          ClientRequestToken: randomUUID(),
-          TransactItems: writes.map((write) =>
-            toAction(connection.table, write, connection.random),
-          ),
-        };
+        token = randomUUID();
+        changes = writes.map((write) => toChange(write, connection.random));
       }
-      return connection.client.send(new TransactWriteItemsCommand(input));
+      return connection.engine.commit(changes, token);
     }),
   );
 }
 
 /** One write outside a transaction, at half the price. After a lost reply it can fail its own condition. */
 export function putAlone(connection: Connection, write: Put): Promise<boolean> {
-  const input = toAction(connection.table, write, connection.random).Put as PutItemCommandInput;
-  return conditionsHold(
-    persist(connection, () => connection.client.send(new PutItemCommand(input))),
-  );
+  const change = toChange(write, connection.random);
+  return conditionsHold(persist(connection, () => connection.engine.write(change)));
 }
 
-export async function removeAlone(connection: Connection, key: Key): Promise<void> {
-  const input = { TableName: connection.table, Key: keyAttributes(key) };
-  await persist(connection, () => connection.client.send(new DeleteItemCommand(input)));
+export function removeAlone(connection: Connection, key: Key): Promise<void> {
+  return persist(connection, () => connection.engine.write({ key, remove: true }));
 }
 
 async function conditionsHold(sent: Promise<unknown>): Promise<boolean> {
@@ -59,7 +44,7 @@ async function conditionsHold(sent: Promise<unknown>): Promise<boolean> {
     await sent;
     return true;
   } catch (error) {
-    if (classify(error) === 'stale') return false;
+    if (error instanceof Setback && error.kind === 'stale') return false;
     throw error;
   }
 }

@@ -1,11 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { DynamoDBClient, type DynamoDBClientConfig } from '@aws-sdk/client-dynamodb';
 import { Refusal } from '../../shared/saproxy/refusal.js';
-import { classify, type Failure } from './failures.js';
+import { type Engine, Setback } from './engine.js';
 
 export interface Connection {
-  client: Pick<DynamoDBClient, 'send'>;
-  table: string;
+  engine: Engine;
   random: () => number;
   sleep: (ms: number) => Promise<unknown>;
   /** How long an operation keeps trying. */
@@ -20,28 +18,8 @@ const LONGEST_PAUSE_MS = 400;
 /** With a time-out or two on top, this stays inside a function's own, so the caller gets an answer. */
 const PATIENCE_MS = 15_000;
 
-export function connect(
-  client: Connection['client'],
-  table: string,
-  overrides?: Partial<Connection>,
-): Connection {
-  return { client, table, random: Math.random, sleep, patienceMs: PATIENCE_MS, ...overrides };
-}
-
-/** The SDK has no time-out by default. It does not retry either: only the store knows what is safe. */
-export function createDynamoClient(
-  config: DynamoDBClientConfig = {},
-  timeoutMs = 3000,
-): DynamoDBClient {
-  return new DynamoDBClient({
-    maxAttempts: 1,
-    requestHandler: {
-      connectionTimeout: timeoutMs,
-      requestTimeout: timeoutMs,
-      throwOnRequestTimeout: true,
-    },
-    ...config,
-  });
+export function connect(engine: Engine, overrides?: Partial<Connection>): Connection {
+  return { engine, random: Math.random, sleep, patienceMs: PATIENCE_MS, ...overrides };
 }
 
 /** Gives all the calls of one operation a single deadline. */
@@ -69,20 +47,20 @@ export function overloaded(cause?: unknown): Refusal {
   );
 }
 
-/** Repeats a call through conflicts, throttling and outages. `send` is told of the last failure. */
+/** Repeats a call through conflicts, throttling and outages. `send` is told of the last setback. */
 export async function persist<T>(
   connection: Connection,
-  send: (last?: Failure) => Promise<T>,
+  send: (last?: Setback['kind']) => Promise<T>,
 ): Promise<T> {
   const limited = withDeadline(connection);
-  let last: Failure | undefined;
+  let last: Setback['kind'] | undefined;
   for (let tries = 1; ; tries++) {
     try {
       return await send(last);
     } catch (error) {
-      last = classify(error);
-      if (!last || last === 'stale') throw error;
-      if (tries >= MAX_TRIES || isLate(limited)) throw overloaded(error);
+      if (!(error instanceof Setback) || error.kind === 'stale') throw error;
+      last = error.kind;
+      if (tries >= MAX_TRIES || isLate(limited)) throw overloaded(error.cause ?? error);
       await backOff(connection, tries);
     }
   }

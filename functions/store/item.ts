@@ -1,8 +1,4 @@
-import type { AttributeValue } from '@aws-sdk/client-dynamodb';
-import { marshall, unmarshall } from '@aws-sdk/util-dynamodb';
 import { FORMAT } from './table.js';
-
-export type Attributes = Record<string, AttributeValue>;
 
 export interface Key {
   pk: string;
@@ -24,23 +20,25 @@ export interface Placement {
   ttl?: number;
 }
 
-export function toAttributes(values: object): Attributes {
-  return marshall(values, { removeUndefinedValues: true });
+/** What is stored under a key. An attribute named `…Minor` is a `bigint`, and no other is. */
+export interface Item extends Key, Placement {
+  [attribute: string]: unknown;
 }
 
-export function keyAttributes({ pk, sk }: Key): Attributes {
-  return { pk: { S: pk }, sk: { S: sk } };
+export function isMinor(attribute: string): boolean {
+  return attribute.endsWith('Minor');
 }
 
-/** Splits a stored item into its key and its record. An attribute named `…Minor` is a `bigint`. */
-export function fromAttributes<T>(attributes: Attributes): { key: Key; record: T } {
-  const { pk, sk, format, list1, list2, order, due, dueAt, ttl, ...record } =
-    unmarshall(attributes);
+/** One string for each key. */
+export function nameOf({ pk, sk }: Key): string {
+  return `${pk}\n${sk}`;
+}
+
+/** Splits a stored item into its key and its record. */
+export function fromItem<T>(item: Item): { key: Key; record: T } {
+  const { pk, sk, format, list1, list2, order, due, dueAt, ttl, ...record } = item;
   if (format !== FORMAT) {
     throw new Error(`${pk} is stored in format ${format}, which this release cannot read`);
-  }
-  for (const [name, { N }] of Object.entries(attributes)) {
-    if (N !== undefined && name.endsWith('Minor')) record[name] = BigInt(N);
   }
   return { key: { pk, sk }, record: record as T };
 }

@@ -1,6 +1,6 @@
-import { QueryCommand } from '@aws-sdk/client-dynamodb';
 import { type Connection, persist } from './connection.js';
-import { type Attributes, fromAttributes, type Key } from './item.js';
+import type { ItemPage } from './engine.js';
+import { fromItem, type Item, type Key } from './item.js';
 import { type IndexName, TABLE } from './table.js';
 
 export interface Range {
@@ -65,33 +65,28 @@ async function* partitionRows<T>(
 ): AsyncGenerator<Row<T>, undefined> {
   const { index, low = ' ', high = '~~', descending, batch } = range;
   if (low > high) return;
-  const names = index ? TABLE.indexes[index] : TABLE.key;
-  let start: Attributes | undefined;
-  // A page can be short or empty and still not be the last.
-  do {
-    const command = {
-      TableName: connection.table,
-      IndexName: index,
-      ConsistentRead: !index,
-      KeyConditionExpression: '#partition = :partition AND #sort BETWEEN :low AND :high',
-      ExpressionAttributeNames: { '#partition': names.partition, '#sort': names.sort },
-      ExpressionAttributeValues: {
-        ':partition': { S: partition },
-        ':low': { S: low },
-        ':high': { S: high },
-      },
-      ScanIndexForward: !descending,
-      Limit: batch,
-      ExclusiveStartKey: start,
+  const { sort } = index ? TABLE.indexes[index] : TABLE.key;
+  const query = { index, partition, low, high, descending, limit: batch };
+  for await (const item of itemsOf(connection, (after) =>
+    connection.engine.range({ ...query, after }),
+  )) {
+    yield {
+      key: { pk: item.pk, sk: item.sk },
+      position: item[sort] as string,
+      record: (index ? undefined : fromItem<T>(item).record) as T,
     };
-    const page = await persist(connection, () => connection.client.send(new QueryCommand(command)));
-    for (const item of page.Items ?? []) {
-      yield {
-        key: { pk: item.pk?.S ?? '', sk: item.sk?.S ?? '' },
-        position: item[names.sort]?.S ?? '',
-        record: (index ? undefined : fromAttributes<T>(item).record) as T,
-      };
-    }
-    start = page.LastEvaluatedKey;
-  } while (start);
+  }
+}
+
+/** Goes through every page of a range or a scan. */
+export async function* itemsOf(
+  connection: Connection,
+  readPage: (after?: Key) => Promise<ItemPage>,
+): AsyncGenerator<Item> {
+  let after: Key | undefined;
+  do {
+    const page = await persist(connection, () => readPage(after));
+    yield* page.items;
+    after = page.next;
+  } while (after);
 }

@@ -1,13 +1,10 @@
-import { BatchGetItemCommand, TransactGetItemsCommand } from '@aws-sdk/client-dynamodb';
 import { backOff, type Connection, overloaded, persist } from './connection.js';
-import { type Attributes, fromAttributes, type Key, keyAttributes, type Ref } from './item.js';
+import { MAX_KEYS_READ } from './engine.js';
+import { fromItem, type Item, type Key, nameOf, type Ref } from './item.js';
 
 export type Get = <T>(ref: Ref<T>) => Promise<T | undefined>;
 
-const BATCH_KEYS = 100;
 const MAX_FRUITLESS_BATCHES = 10;
-
-const nameOf = ({ pk, sk }: Key): string => `${pk}\n${sk}`;
 
 /**
  * Returns a `get` that reads consistently and reads each item once. Gets made together, as in
@@ -37,42 +34,29 @@ export function createReader(connection: Connection): Get {
 }
 
 async function readAll(connection: Connection, keys: Key[]): Promise<Map<string, unknown>> {
-  const items = new Map<string, unknown>();
-  const batches: Promise<Attributes[]>[] = [];
-  for (let from = 0; from < keys.length; from += BATCH_KEYS) {
-    batches.push(readBatch(connection, keys.slice(from, from + BATCH_KEYS).map(keyAttributes)));
+  const batches: Promise<Item[]>[] = [];
+  for (let from = 0; from < keys.length; from += MAX_KEYS_READ) {
+    batches.push(readBatch(connection, keys.slice(from, from + MAX_KEYS_READ)));
   }
-  for (const attributes of (await Promise.all(batches)).flat()) {
-    const { key, record } = fromAttributes(attributes);
-    items.set(nameOf(key), record);
-  }
-  return items;
+  const items = (await Promise.all(batches)).flat();
+  return new Map(items.map((item) => [nameOf(item), fromItem(item).record]));
 }
 
-async function readBatch(connection: Connection, keys: Attributes[]): Promise<Attributes[]> {
-  const { client, table } = connection;
-  const found: Attributes[] = [];
-  let unread = keys;
+async function readBatch(connection: Connection, keys: Key[]): Promise<Item[]> {
+  const found: Item[] = [];
+  let wanted = keys;
   for (let fruitless = 0; ; ) {
-    const input = { RequestItems: { [table]: { Keys: unread, ConsistentRead: true } } };
-    const answer = await persist(connection, () => client.send(new BatchGetItemCommand(input)));
-    found.push(...(answer.Responses?.[table] ?? []));
-    const left = answer.UnprocessedKeys?.[table]?.Keys ?? [];
-    if (left.length === 0) return found;
-    if (left.length === unread.length && ++fruitless >= MAX_FRUITLESS_BATCHES) throw overloaded();
-    unread = left;
+    const { items, unread } = await persist(connection, () => connection.engine.read(wanted));
+    found.push(...items);
+    if (unread.length === 0) return found;
+    if (unread.length === wanted.length && ++fruitless >= MAX_FRUITLESS_BATCHES) throw overloaded();
+    wanted = unread;
     await backOff(connection, fruitless);
   }
 }
 
 /** Unlike a batch, this cannot see half a transaction: it waits for one that is writing the item. */
 export async function getSettled<T>(connection: Connection, ref: Ref<T>): Promise<T | undefined> {
-  const input = {
-    TransactItems: [{ Get: { TableName: connection.table, Key: keyAttributes(ref) } }],
-  };
-  const answer = await persist(connection, () =>
-    connection.client.send(new TransactGetItemsCommand(input)),
-  );
-  const attributes = answer.Responses?.[0]?.Item;
-  return attributes && fromAttributes<T>(attributes).record;
+  const item = await persist(connection, () => connection.engine.readSettled(ref));
+  return item && fromItem<T>(item).record;
 }

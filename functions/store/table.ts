@@ -1,5 +1,3 @@
-import type { CreateTableCommandInput } from '@aws-sdk/client-dynamodb';
-
 /** Stamped on every item. A release that changes an item's shape raises it, and reads the old. */
 export const FORMAT = 1;
 
@@ -20,28 +18,3 @@ export const TABLE = {
 } as const;
 
 export type IndexName = keyof typeof TABLE.indexes;
-
-export function tableDefinition(name: string): CreateTableCommandInput {
-  const schema = (key: {
-    partition: string;
-    sort: string;
-  }): CreateTableCommandInput['KeySchema'] => [
-    { AttributeName: key.partition, KeyType: 'HASH' },
-    { AttributeName: key.sort, KeyType: 'RANGE' },
-  ];
-  const attributes = new Set([TABLE.key, ...Object.values(TABLE.indexes)].flatMap(Object.values));
-  return {
-    TableName: name,
-    BillingMode: 'PAY_PER_REQUEST',
-    KeySchema: schema(TABLE.key),
-    AttributeDefinitions: Array.from(attributes, (AttributeName) => ({
-      AttributeName,
-      AttributeType: 'S',
-    })),
-    GlobalSecondaryIndexes: Object.entries(TABLE.indexes).map(([IndexName, key]) => ({
-      IndexName,
-      KeySchema: schema(key),
-      Projection: { ProjectionType: 'KEYS_ONLY' },
-    })),
-  };
-}

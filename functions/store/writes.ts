@@ -1,12 +1,14 @@
-import type { TransactWriteItem } from '@aws-sdk/client-dynamodb';
-import { type Key, keyAttributes, type Placement, type Ref, toAttributes } from './item.js';
+import type { Item, Key, Placement, Ref } from './item.js';
 import { FORMAT } from './table.js';
 
-/** A DynamoDB condition, with attributes written `#name` and values `:name`. */
-export interface Condition {
-  expression: string;
-  values?: Record<string, unknown>;
-}
+/** A test of one attribute. One that is absent passes only `absent`, `<>` and `orAbsent`. */
+export type Check =
+  | { attribute: string; is: 'absent' }
+  | { attribute: string; is: '=' | '<>'; value: string | number | bigint; orAbsent?: true }
+  | { attribute: string; is: '>=' | '<='; value: bigint; orAbsent?: true };
+
+/** All of these must hold of the item as it is before the write. */
+export type Condition = readonly Check[];
 
 export interface Put {
   put: Key;
@@ -24,10 +26,23 @@ export interface Update {
 
 export type Write = Put | Update | { remove: Key };
 
-const ABSENT: Condition = { expression: 'attribute_not_exists(#pk)' };
+/** A write as an engine is given it: to one key, and stamped with the format. */
+export type Change = { key: Key; when?: Condition } & (
+  | { put: Item }
+  | { set: Record<string, unknown>; add: Record<string, bigint> }
+  | { remove: true }
+);
+
+export function absent(attribute: string): Condition {
+  return [{ attribute, is: 'absent' }];
+}
+
+export function atVersion(version: number): Condition {
+  return [{ attribute: 'version', is: '=', value: version }];
+}
 
 export function create<T extends object>(ref: Ref<T>, record: T, placement?: Placement): Put {
-  return { put: ref, item: { ...record, ...placement }, when: ABSENT };
+  return { put: ref, item: { ...record, ...placement }, when: absent('pk') };
 }
 
 /** Writes a record only over the version before it, or where there is none if it is the first. */
@@ -36,60 +51,18 @@ export function save<T extends { version: number }>(
   record: T,
   placement?: Placement,
 ): Put {
-  const when = record.version === 1 ? ABSENT : atVersion(record.version - 1);
+  const when = record.version === 1 ? absent('pk') : atVersion(record.version - 1);
   return { ...create(ref, record, placement), when };
 }
 
-export function atVersion(version: number): Condition {
-  return { expression: '#version = :version', values: { version } };
-}
-
-export function toAction(table: string, write: Write, random: () => number): TransactWriteItem {
-  if ('remove' in write) return { Delete: { TableName: table, Key: keyAttributes(write.remove) } };
+export function toChange(write: Write, random: () => number): Change {
+  if ('remove' in write) return { key: write.remove, remove: true };
+  const { when } = write;
   if ('put' in write) {
     const { pk, sk } = write.put;
-    const Item = toAttributes({ ...write.item, pk, sk, format: FORMAT });
-    return { Put: { TableName: table, Item, ...expressions(write.when) } };
+    return { key: write.put, put: { ...write.item, pk, sk, format: FORMAT }, when };
   }
   const keys = [write.update].flat();
   const key = keys[Math.floor(random() * keys.length)] as Key;
-  const set = { ...write.set, format: FORMAT };
-  const clause = (verb: string, members: object, joiner: string): string[] => {
-    const names = Object.keys(members).map((name) => `#${name}${joiner}:new_${name}`);
-    return names.length > 0 ? [`${verb} ${names.join(', ')}`] : [];
-  };
-  const UpdateExpression = [
-    ...clause('SET', set, ' = '),
-    ...clause('ADD', write.add ?? {}, ' '),
-  ].join(' ');
-  const values = Object.entries({ ...set, ...write.add }).map(([name, value]) => [
-    `new_${name}`,
-    value,
-  ]);
-  return {
-    Update: {
-      TableName: table,
-      Key: keyAttributes(key),
-      UpdateExpression,
-      ...expressions(write.when, {
-        expression: UpdateExpression,
-        values: Object.fromEntries(values),
-      }),
-    },
-  };
-}
-
-function expressions(when?: Condition, update?: Condition): Partial<TransactWriteItem['Put']> {
-  const names = `${when?.expression} ${update?.expression}`.match(/#\w+/g);
-  const values = Object.entries({ ...when?.values, ...update?.values });
-  return {
-    ConditionExpression: when?.expression,
-    ExpressionAttributeNames: names
-      ? Object.fromEntries(names.map((name) => [name, name.slice(1)]))
-      : undefined,
-    ExpressionAttributeValues:
-      values.length > 0
-        ? toAttributes(Object.fromEntries(values.map(([name, value]) => [`:${name}`, value])))
-        : undefined,
-  };
+  return { key, set: { ...write.set, format: FORMAT }, add: write.add ?? {}, when };
 }

@@ -13,7 +13,7 @@ import { refuse } from '../../shared/saproxy/refusal.js';
 export interface TestBankOptions {
   /** `bank.test`, by default. */
   realm?: string;
-  /** A DynamoDB Local that is running, as `COUNTERSIGN_DYNAMODB_ENDPOINT` can also name. Left out, one is started. */
+  /** A DynamoDB Local that is running, as `COUNTERSIGN_DYNAMODB_ENDPOINT` can also name. Left out, the records are kept in a temporary file. */
   dynamodbEndpoint?: string;
 }
 
@@ -52,7 +52,7 @@ export interface TestBank {
 }
 
 /**
- * Starts a throw-away bank on loopback: the code that runs on AWS, over DynamoDB Local.
+ * Starts a throw-away bank on loopback: the code that runs on AWS, over an embedded database.
  *
  * @example
  * const bank = await startTestBank();
@@ -60,7 +60,7 @@ export interface TestBank {
  * await bank.close();
  */
 export async function startTestBank(options: TestBankOptions = {}): Promise<TestBank> {
-  // Loaded late, so that those who only make cheques never load the AWS SDK.
+  // Loaded late, so that those who only make cheques never load the bank.
   const [{ startLocalBank }, { sweep }, { renewCertificates }] = await Promise.all([
     import('../bank.js'),
     import('../../functions/bank/cheques/sweep.js'),

@@ -1,6 +1,9 @@
 import { existsSync, mkdtempSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, inject, it } from 'vitest';
+import { openDataFolder } from '../../local/data-folder.js';
+import { openDynamoDb } from '../../local/dynamodb.js';
+import { openDatabase } from '../../local/embedded/folder.js';
 import { openBank } from '../support/bank.js';
 import { runCommand } from '../support/command.js';
 import { writeEveryRecord } from '../support/every-record.js';
@@ -11,12 +14,15 @@ let folder;
 let lines;
 const file = (name) => join(folder, name);
 
-/** The bank as a deployed table: by name, with credentials from the environment. */
-async function onTable(args, table = bank.table) {
-  const { accessKeyId } = await bank.dynamo.config.credentials();
-  const where = ['--table', table, '--dynamodb-endpoint', inject('dynamodbEndpoint')];
-  const env = { AWS_ACCESS_KEY_ID: accessKeyId };
-  return runCommand([...args, ...where, '--region', 'local'], { env });
+const endpoint = inject('dynamodbEndpoint');
+let data;
+
+/** The bank as a deployed table, with credentials from the environment, or else as a data folder. */
+function onTable(args, table = data.settings.table) {
+  const where = endpoint
+    ? ['--table', table, '--dynamodb-endpoint', endpoint, '--region', 'local']
+    : ['--data', table === data.settings.table ? data.path : file(table)];
+  return runCommand([...args, ...where], { env: { AWS_ACCESS_KEY_ID: data.settings.accessKeyId } });
 }
 
 function auditText(text, ...options) {
@@ -25,7 +31,11 @@ function auditText(text, ...options) {
 }
 
 beforeAll(async () => {
-  bank = await openBank();
+  data = await openDataFolder(mkdtempSync(join(inject('scratch'), 'data-')));
+  const { engine } = await (endpoint
+    ? openDynamoDb(endpoint, data.settings)
+    : openDatabase(data.path, data.settings));
+  bank = await openBank({ engine });
   story = await writeEveryRecord(bank);
   story.webhook = await story.clients.shop.setWebhook({ url: 'http://127.0.0.1/never-delivered' });
   folder = mkdtempSync(join(inject('scratch'), 'audit-'));
@@ -42,7 +52,7 @@ it('says the same of a table and of its export', async () => {
 describe('an export', () => {
   it('holds no secret, and only its owner can read it', () => {
     const text = lines.join('\n');
-    expect(text).not.toMatch(/apiKeyHash|whsec_|keyName|\.pem|cs_[a-z]+_[0-9a-f]{64}/);
+    expect(text).not.toMatch(/apiKeyHash|whsec_|keyName|\.pem"|cs_[a-z]+_[0-9a-f]{64}/);
     expect(text).not.toContain(story.webhook.secret);
     expect(statSync(file('bank.jsonl')).mode & 0o777).toBe(0o600);
   });

@@ -1,10 +1,10 @@
 import { join } from 'node:path';
-import { QueryCommand, ScanCommand } from '@aws-sdk/client-dynamodb';
 import { beforeAll, describe, expect, inject, it } from 'vitest';
 import { auditExport, auditTable } from '../../audit/audit.js';
 import { exportTable } from '../../audit/export.js';
 import { commit } from '../../functions/store/commit.js';
 import { connect } from '../../functions/store/connection.js';
+import { Setback } from '../../functions/store/engine.js';
 import { keys } from '../../functions/store/layout.js';
 import { codeOf, gbp, openBank } from '../support/bank.js';
 
@@ -31,17 +31,22 @@ beforeAll(async () => {
 function busyTable({ limit, inQueries = false }) {
   let steps = 0;
   let last = Promise.resolve();
-  const send = async (command) => {
-    const isScan = command instanceof ScanCommand;
-    const isFirstShard = command.input.ExpressionAttributeValues?.[':partition']?.S.endsWith('#0');
-    const interrupts = isScan || (inQueries && command instanceof QueryCommand && isFirstShard);
-    if (interrupts && steps++ < limit) {
-      last = last.then(step);
-      await last;
-    }
-    return bank.dynamo.send(isScan ? new ScanCommand({ ...command.input, Limit: 100 }) : command);
+  const interrupt = () => {
+    if (steps++ >= limit) return undefined;
+    last = last.then(step);
+    return last;
   };
-  return connect({ send }, bank.table);
+  return connect({
+    ...bank.engine,
+    async scan(query) {
+      await interrupt();
+      return bank.engine.scan({ ...query, limit: 100 });
+    },
+    async range(query) {
+      if (inQueries && query.partition.endsWith('#0')) await interrupt();
+      return bank.engine.range(query);
+    },
+  });
 }
 
 describe('on a bank in use', () => {
@@ -72,11 +77,14 @@ describe('on a bank in use', () => {
 
 it('takes an outage for an outage, and not for a finding', async () => {
   let isScanning = false;
-  const send = (command) => {
-    if (command instanceof ScanCommand) isScanning = true;
-    else if (isScanning) throw Object.assign(new Error('no answer'), { name: 'TimeoutError' });
-    return bank.dynamo.send(command);
+  const engine = {
+    ...bank.engine,
+    read: (keys) => (isScanning ? Promise.reject(new Setback('unknown')) : bank.engine.read(keys)),
+    scan(query) {
+      isScanning = true;
+      return bank.engine.scan(query);
+    },
   };
-  const db = connect({ send }, bank.table, { sleep: async () => {} });
+  const db = connect(engine, { sleep: async () => {} });
   expect(await codeOf(auditTable(db))).toBe('unavailable');
 });

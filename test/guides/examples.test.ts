@@ -6,7 +6,7 @@ import { promisify } from 'node:util';
 import { serve } from '@hono/node-server';
 import { createClient } from 'countersign';
 import { startTestBank } from 'countersign/testing';
-import { expect, inject, it, onTestFinished } from 'vitest';
+import { expect, it, onTestFinished } from 'vitest';
 import { createWeatherApi } from '../../examples/paid-api/api.js';
 import { outcomeOf, paidRequest } from '../support/paid-api.js';
 import { ROOT, userFolder } from '../support/user-folder.js';
@@ -15,7 +15,7 @@ import { ROOT, userFolder } from '../support/user-folder.js';
 async function run(example) {
   const cwd = userFolder();
   cpSync(join(ROOT, 'examples'), cwd, { recursive: true });
-  const env = { ...process.env, COUNTERSIGN_DYNAMODB_ENDPOINT: inject('dynamodbEndpoint') };
+  const env = process.env;
   const tsx = join(ROOT, 'node_modules/tsx/dist/cli.mjs');
   const { stdout } = await promisify(execFile)(process.execPath, [tsx, example], { cwd, env });
   return stdout.trim().split('\n');
@@ -63,7 +63,7 @@ it('sells a forecast for five pence', async () => {
 });
 
 it('serves twenty simultaneous replays of one paid request, over two instances, once', async () => {
-  const bank = await startTestBank({ dynamodbEndpoint: inject('dynamodbEndpoint') });
+  const bank = await startTestBank();
   onTestFinished(bank.close);
   const weather = await bank.enrol('weather');
   const alice = await bank.enrol('alice', { balance: '1.00 GBP' });

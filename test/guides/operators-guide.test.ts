@@ -1,6 +1,6 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, inject, it } from 'vitest';
+import { expect, it } from 'vitest';
 import { docBlocks } from '../support/doc-blocks.js';
 import { MAIN, newFolder, start } from '../support/processes.js';
 
@@ -18,7 +18,7 @@ it("runs the operator's guide from top to bottom, and sees what it shows", async
 
   // Other tests run alongside, so the bank takes any free port and shares their database.
   const serving = blocks.find(({ tags }) => tags.includes('serve')).code.trim();
-  const shared = `--port 0 --dynamodb-endpoint ${inject('dynamodbEndpoint')}`;
+  const shared = '--port 0';
   await start('bash', ['-c', `${serving} ${shared}`], options).printed(/listening on/);
 
   const steps = blocks.filter(

@@ -5,7 +5,7 @@ import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { promisify } from 'node:util';
-import { expect, inject, it, onTestFinished } from 'vitest';
+import { expect, it, onTestFinished } from 'vitest';
 import { FLAWS } from '../../local/testing.js';
 import { docBlocks } from '../support/doc-blocks.js';
 import { ROOT, userFolder } from '../support/user-folder.js';
@@ -36,19 +36,17 @@ async function startInBackground(command, options) {
 
 it("runs every snippet and command of the provider's guide, and sees what it shows", async () => {
   const cwd = userFolder();
-  const endpoint = inject('dynamodbEndpoint');
   const own = Object.entries(process.env).filter(([name]) => !name.startsWith('COUNTERSIGN_'));
   const env = {
     ...Object.fromEntries(own),
     COUNTERSIGN_CONFIG_DIR: join(cwd, 'config'),
-    COUNTERSIGN_DYNAMODB_ENDPOINT: endpoint,
   };
   const [bankPort, apiPort] = await freePorts(2);
   // The page is followed to the letter, but for its ports and its own copy of the database.
   const adapt = (code) =>
     code
       .replace(/\b(8402|3000)\b/g, (port) => (port === '8402' ? bankPort : apiPort))
-      .replace('countersign serve', `$& --port ${bankPort} --dynamodb-endpoint ${endpoint}`)
+      .replace('countersign serve', `$& --port ${bankPort}`)
       .replaceAll('npx countersign', 'node node_modules/countersign/dist/cli/main.js');
 
   let stdout = '';

@@ -7,9 +7,8 @@ import { auditExport, auditTable } from '../../audit/audit.js';
 import { createClient, createOperator, createVerifier, fileSigner } from '../../client/index.js';
 import { sweep } from '../../functions/bank/cheques/sweep.js';
 import { startLocalBank } from '../../local/bank.js';
-import { localClient } from '../../local/dynamodb/table.js';
 import { all, codeOf, gbp } from '../support/bank.js';
-import { dump } from '../support/table.js';
+import { itemsIn } from '../support/table.js';
 
 const FIXTURE = fileURLToPath(new URL('../fixtures/format-1', import.meta.url));
 const facts = JSON.parse(readFileSync(join(FIXTURE, 'facts.json'), 'utf8'));
@@ -74,14 +73,12 @@ describe('a data folder of format 1', () => {
   afterAll(() => local?.close());
 
   it('holds every kind of record and token', async () => {
-    const { table, accessKeyId } = local.folder.settings;
-    const dynamo = localClient(local.database.endpoint, accessKeyId);
-    const items = (await dump({ dynamo, table })).map((text) => JSON.parse(text));
+    const items = await itemsIn(local.bank.db.engine);
     const distinct = (values) => [...new Set(values)].filter(Boolean).sort().join(' ');
-    expect(distinct(items.map(({ pk }) => pk.S.split('#')[0]))).toBe(
+    expect(distinct(items.map(({ pk }) => pk.split('#')[0]))).toBe(
       'account budget checkpoint cheque credit decision delivery entry feed holdings inbox key mandate objective policy principal realm replay spare spent token webhook',
     );
-    expect(distinct(items.map(({ kind }) => kind?.S))).toBe(
+    expect(distinct(items.map(({ kind }) => kind))).toBe(
       'certificate cheque consent grant guarantee receipt request revocation role',
     );
   });

@@ -1,24 +1,10 @@
-import { execFileSync, spawnSync } from 'node:child_process';
+import { spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { createServer, get } from 'node:http';
 import { join } from 'node:path';
-import { describe, expect, inject, it, onTestFinished, vi } from 'vitest';
+import { describe, expect, it, onTestFinished } from 'vitest';
 import { countersign, MAIN, newFolder, serve, start } from '../support/processes.js';
-
-const sharedDatabase = () => ['--dynamodb-endpoint', inject('dynamodbEndpoint')];
-
-/** The database and its watchdog both have the data folder on their command lines. */
-function processesOf(folder) {
-  const lines = execFileSync('ps', ['-A', '-ww', '-o', 'pid=,args='], { encoding: 'utf8' });
-  return lines
-    .split('\n')
-    .filter((line) => line.includes(`-dbPath ${folder}`))
-    .map((line) => ({ pid: Number.parseInt(line, 10), isJava: /^\s*\d+ \S*java /.test(line) }));
-}
-
-const noneLeft = (folder) =>
-  vi.waitFor(() => expect(processesOf(folder)).toEqual([]), { timeout: 60_000, interval: 200 });
 
 const oneLine = (pattern) => expect.stringMatching(new RegExp(`^[^\n]*${pattern}[^\n]*\n$`));
 
@@ -49,7 +35,6 @@ describe('serve --demo', () => {
 
     first.signalGroup('SIGINT');
     expect(await first.ended).toMatchObject({ code: 0, stderr: '' });
-    expect(processesOf(cwd)).toEqual([]);
 
     const second = await serve(['--demo'], { cwd });
     expect(story(second.seen.stdout)).toBe(story(first.seen.stdout));
@@ -58,11 +43,10 @@ describe('serve --demo', () => {
 
     second.child.kill('SIGTERM');
     expect(await second.ended).toMatchObject({ code: 0, stderr: '' });
-    expect(processesOf(cwd)).toEqual([]);
   });
 
   it("gives the console the demo's keys, but not under another site's name", async () => {
-    const { url } = await serve(['--demo', ...sharedDatabase()]);
+    const { url } = await serve(['--demo']);
     const { principals } = await (await fetch(`${url}/console/demo.json`)).json();
     const { apiKey } = principals.find(({ name }) => name === 'erik@bank.test');
     const headers = { authorization: `Bearer ${apiKey}` };
@@ -80,7 +64,7 @@ describe('serve --demo', () => {
 describe('serve', () => {
   it('logs each request with its id, and hands out no keys', async () => {
     const cwd = newFolder();
-    const bank = await serve([...sharedDatabase(), '--realm', 'Other.Test'], { cwd });
+    const bank = await serve(['--realm', 'Other.Test'], { cwd });
     const response = await fetch(`${bank.url}/.well-known/countersign`);
     expect((await response.json()).realm).toBe('other.test');
     const [line] = await bank.printed(/^\{.*"discover".*\n/m);
@@ -92,31 +76,23 @@ describe('serve', () => {
     expect(statSync(join(cwd, '.countersign/operator.key')).mode & 0o777).toBe(0o600);
   });
 
-  it('leaves no process after kill -9, keeps its data, and stops when its database dies', async () => {
+  it('needs nothing on the PATH, and keeps its data through kill -9', async () => {
     const cwd = newFolder();
-    const first = await serve([], { cwd });
+    const first = await serve([], { cwd, env: { PATH: newFolder() } });
     expect((await countersign(['enrol', 'alice', '--save'], { cwd }).ended).code).toBe(0);
-    expect(processesOf(cwd)).toHaveLength(2);
     first.child.kill('SIGKILL');
-    await noneLeft(cwd);
+    await first.ended;
 
     const second = await serve([], { cwd });
     const me = await countersign(['whoami', '-p', 'alice', '--url', second.url], { cwd }).ended;
     expect(me.stdout).toContain('alice@bank.test');
-    process.kill(processesOf(cwd).find(({ isJava }) => isJava).pid, 'SIGKILL');
-    expect(await second.ended).toMatchObject({
-      code: 3,
-      stderr: expect.stringMatching(/database stopped.*start it again.\n$/),
-    });
-    await noneLeft(cwd);
   });
 
-  it('says in one line that Java is missing, a port is taken or a folder is in use', async () => {
+  it('says in one line that a port is taken or a folder is in use', async () => {
     const cwd = newFolder();
-    const { url } = await serve(sharedDatabase(), { cwd });
+    const { url } = await serve([], { cwd });
     const { port } = new URL(url);
     for (const [pattern, args, options] of [
-      ['needs Java.*install Java 17', ['--port', '0'], { env: { PATH: newFolder() } }],
       [`Port ${port} is taken.*--port`, ['--port', port], {}],
       ['Another local bank is using.*--data', ['--port', '0'], { cwd }],
     ]) {
@@ -133,7 +109,7 @@ it('removes the throw-away bank of a demo that is interrupted', async () => {
   await demo.printed(/1\. alice/);
   demo.signalGroup('SIGINT');
   await demo.ended;
-  expect([readdirSync(temporary), processesOf(temporary)]).toEqual([[], []]);
+  expect(readdirSync(temporary)).toEqual([]);
 });
 
 it('says how to repeat a deposit that is interrupted', async () => {
@@ -166,5 +142,5 @@ it('loads no AWS code for a command that needs none', () => {
   const pem = join(newFolder(), 'key.pem');
   expect(run('key', 'create', pem).status).toBe(0);
   expect(readFileSync(pem, 'utf8')).toContain('PRIVATE KEY');
-  expect(run('demo').stderr).toContain('loaded @aws');
+  expect(run('audit').stderr).toContain('loaded @aws');
 });

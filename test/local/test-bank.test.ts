@@ -1,11 +1,11 @@
-import { afterAll, beforeAll, expect, inject, it } from 'vitest';
+import { afterAll, beforeAll, expect, it } from 'vitest';
 import { fileSigner, generateKey } from '../../client/index.js';
 import { startTestBank } from '../../local/testing.js';
 
 const DAY = 86_400;
 let [bank, shop] = [];
 beforeAll(async () => {
-  bank = await startTestBank({ realm: 'Shop.Test', dynamodbEndpoint: inject('dynamodbEndpoint') });
+  bank = await startTestBank({ realm: 'Shop.Test' });
   shop = await bank.enrol('Shop', { currency: 'jpy' });
 });
 afterAll(() => bank.close());

@@ -11,7 +11,7 @@ import {
   UpdateItemCommand,
 } from '@aws-sdk/client-dynamodb';
 import type { Connection } from '../../functions/store/connection.js';
-import type { Attributes } from '../../functions/store/item.js';
+import type { Attributes } from '../../functions/store/dynamodb/attributes.js';
 import { awsError, type Dice, type Fault, silence } from './dice.js';
 import { faultyReads, nameOf, type Send, type Target } from './faulty-reads.js';
 

@@ -11,7 +11,7 @@ import {
   ScanCommand,
   type TransactWriteItem,
 } from '@aws-sdk/client-dynamodb';
-import type { Attributes } from '../../functions/store/item.js';
+import type { Attributes } from '../../functions/store/dynamodb/attributes.js';
 import { type IndexName, TABLE } from '../../functions/store/table.js';
 import type { Dice, Fault } from './dice.js';
 

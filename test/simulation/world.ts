@@ -7,7 +7,7 @@ import { setUp } from '../../functions/bank/principals/set-up.js';
 import { fileVault } from '../../functions/keys/file-vault.js';
 import { connect } from '../../functions/store/connection.js';
 import { createLocalApp } from '../../local/app.js';
-import { ensureTable, localClient } from '../../local/dynamodb/table.js';
+import { ensureTable, localClient } from '../../local/dynamodb.js';
 import { createFaults } from './faults.js';
 import { createNetwork } from './network.js';
 import { seeded } from './random.js';

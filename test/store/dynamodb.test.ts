@@ -7,7 +7,8 @@ import {
 import { mockClient } from 'aws-sdk-client-mock';
 import { beforeEach, describe, expect, it } from 'vitest';
 import { commit } from '../../functions/store/commit.js';
-import { connect, createDynamoClient } from '../../functions/store/connection.js';
+import { connect } from '../../functions/store/connection.js';
+import { createDynamoClient, dynamoEngine } from '../../functions/store/dynamodb/engine.js';
 import { firstRows } from '../../functions/store/query.js';
 import { createReader } from '../../functions/store/reader.js';
 import { create } from '../../functions/store/writes.js';
@@ -19,7 +20,7 @@ beforeEach(() => {
   dynamo = mockClient(client);
   pauses = [];
   let draws = 0;
-  db = connect(client, 't', {
+  db = connect(dynamoEngine(client, 't'), {
     sleep: async (ms) => pauses.push(ms),
     random: () => (draws++ * 0.37 + 0.1) % 1,
   });

@@ -1,4 +1,5 @@
-// A whole bank in this process, over DynamoDB Local, with a clock that only the test moves.
+// A whole bank in this process, over the project's engine, with a clock that only the test moves.
+
 import { randomBytes } from 'node:crypto';
 import { join } from 'node:path';
 import { inject } from 'vitest';
@@ -17,7 +18,7 @@ import { setUp } from '../../functions/bank/principals/set-up.js';
 import { fileVault } from '../../functions/keys/file-vault.js';
 import { connect } from '../../functions/store/connection.js';
 import { createLocalApp } from '../../local/app.js';
-import { ensureTable, localClient } from '../../local/dynamodb/table.js';
+import { newEngine } from './table.js';
 
 export const gbp = (pounds) => ({ currency: 'GBP', minor: String(Math.round(pounds * 100)) });
 
@@ -37,13 +38,12 @@ export async function all(list) {
 /** `wrap` and `wrapVault` let a test stand between the bank and its database or keys. */
 export async function openBank({
   realm = 'bank.test',
-  wrap = (client) => client,
+  engine: given,
+  wrap = (engine) => engine,
   wrapVault = (vault) => vault,
 } = {}) {
   const id = randomBytes(8).toString('hex');
-  const table = 'countersign';
-  const dynamo = localClient(inject('dynamodbEndpoint'), id);
-  await ensureTable(dynamo, table);
+  const engine = given ?? (await newEngine());
   let nowMs = Date.now();
   // Each reading is a millisecond later, so that lists have an order.
   const clock = () => nowMs++;
@@ -52,7 +52,7 @@ export async function openBank({
   const vault = wrapVault(fileVault(join(inject('scratch'), id)));
   const core = createBank({
     realm,
-    db: connect(wrap(dynamo), table, { patienceMs: 120_000 }),
+    db: connect(wrap(engine), { patienceMs: 120_000 }),
     vault,
     clock,
     log: { info: record, warn: record, error: record },
@@ -127,8 +127,7 @@ export async function openBank({
   return {
     realm,
     core,
-    dynamo,
-    table,
+    engine,
     app,
     url,
     fetch,

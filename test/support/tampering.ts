@@ -1,17 +1,12 @@
 // Edits a bank's table behind its back, and puts it right again.
-import { DeleteItemCommand, PutItemCommand } from '@aws-sdk/client-dynamodb';
-import { unmarshall } from '@aws-sdk/util-dynamodb';
-import { keyAttributes, toAttributes } from '../../functions/store/item.js';
-import { dump } from './table.js';
+import { itemsIn } from './table.js';
 
-export async function editor(bank) {
-  const { dynamo, table: TableName } = bank;
-  const items = (await dump(bank)).map((text) => unmarshall(JSON.parse(text)));
+export async function editor({ engine }) {
+  const items = await itemsIn(engine);
   const touched = [];
   const get = (key) => items.find(({ pk, sk }) => pk === key.pk && sk === key.sk);
-  const put = (item) => dynamo.send(new PutItemCommand({ TableName, Item: toAttributes(item) }));
-  const remove = (key) =>
-    dynamo.send(new DeleteItemCommand({ TableName, Key: keyAttributes(key) }));
+  const put = (item) => engine.write({ key: item, put: item });
+  const remove = (key) => engine.write({ key, remove: true });
   return {
     /** These two see the table as it was at first. */
     get,

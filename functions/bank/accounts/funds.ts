@@ -5,7 +5,7 @@ import { formatMoney, money } from '../../../shared/saproxy/amounts.js';
 import { refuse } from '../../../shared/saproxy/refusal.js';
 import { keys } from '../../store/layout.js';
 import type { AccountRecord, CreditRecord } from '../../store/records.js';
-import { create, type Write } from '../../store/writes.js';
+import { absent, atVersion, create, type Write } from '../../store/writes.js';
 import type { Attempt } from '../core/bank.js';
 
 export async function findAccount(
@@ -81,10 +81,10 @@ export async function debit(
     update: keys.account(account.id),
     add: { netMinor: -minor, heldMinor },
     set: seenIsEnough ? undefined : { creditsSeenMinor: credits },
-    when: {
-      expression: '#version = :version AND #netMinor >= :floor',
-      values: { version: account.version, floor: minor - credits },
-    },
+    when: [
+      ...atVersion(account.version),
+      { attribute: 'netMinor', is: '>=', value: minor - credits },
+    ],
   };
 }
 
@@ -97,7 +97,7 @@ export function creditDeposit(account: string, minor: bigint): Write {
   return {
     update: keys.account(account),
     add: { netMinor: minor },
-    when: { expression: '#status <> :closed', values: { closed: 'closed' } },
+    when: [{ attribute: 'status', is: '<>', value: 'closed' }],
   };
 }
 
@@ -106,7 +106,7 @@ export function creditCheque(account: string, minor: bigint): Write {
   return {
     update: keys.credits(account),
     add: { creditedMinor: minor },
-    when: { expression: 'attribute_not_exists(#closed)' },
+    when: absent('closed'),
   };
 }
 
@@ -135,10 +135,9 @@ export function chargeBudgets(
     return {
       update: keys.budget(grant),
       add: { usedMinor: minor },
-      when: {
-        expression: 'attribute_not_exists(#usedMinor) OR #usedMinor <= :room',
-        values: { room: BigInt(limit.minor) - minor },
-      },
+      when: [
+        { attribute: 'usedMinor', is: '<=', value: BigInt(limit.minor) - minor, orAbsent: true },
+      ],
     };
   });
   return Promise.all(charges);

@@ -127,18 +127,19 @@ export async function closeAccount(
     refuse('account_not_empty', `the account ${id} still has a balance or a hold`);
   }
   const account = { ...before, status: 'closed', version: before.version + 1 } as const;
-  const unchanged = {
-    expression: '#version = :version AND #netMinor = :net AND #heldMinor = :held',
-    values: { version: before.version, net: before.netMinor, held: 0n },
-  };
-  const shards = keys.credits(id).map((ref, index) => ({
-    update: ref,
-    set: { closed: true },
-    when: {
-      expression: 'attribute_not_exists(#creditedMinor) OR #creditedMinor = :credited',
-      values: { credited: credits[index]?.creditedMinor ?? 0n },
-    },
-  }));
+  const unchanged: Condition = [
+    ...atVersion(before.version),
+    { attribute: 'netMinor', is: '=', value: before.netMinor },
+    { attribute: 'heldMinor', is: '=', value: 0n },
+  ];
+  const shards = keys.credits(id).map((ref, index): Write => {
+    const value = credits[index]?.creditedMinor ?? 0n;
+    return {
+      update: ref,
+      set: { closed: true },
+      when: [{ attribute: 'creditedMinor', is: '=', value, orAbsent: true }],
+    };
+  });
   const holdings = await changeHoldings(attempt, account, (accounts) =>
     accounts.filter((each) => each !== id),
   );

@@ -9,7 +9,7 @@ import { bundleOf, is, type Tree, type TreeNode } from '../../../shared/saproxy/
 import { requiredSigner } from '../../../shared/saproxy/verify.js';
 import { keys } from '../../store/layout.js';
 import type { PrincipalRecord, RealmRecord } from '../../store/records.js';
-import { save, type Write } from '../../store/writes.js';
+import { absent, save, type Write } from '../../store/writes.js';
 import { accountPolicy } from '../authority/policies.js';
 import { notifyOfToken } from '../authority/token-views.js';
 import { accountIdOf, isAdmissible, loadCase, signersFor, weigh } from '../cheques/cheque-case.js';
@@ -163,7 +163,7 @@ async function markRevoked(attempt: Attempt, { top }: Signed, ids: string[]): Pr
     .map((id) => ({
       update: keys.token(id),
       set: { revoked: mark },
-      when: { expression: 'attribute_not_exists(#revoked)' },
+      when: absent('revoked'),
     }));
   return [...marks, ...(await keepTokens(attempt, [top], { revoked: { ids, mark } }))];
 }

@@ -1,6 +1,7 @@
 import { type Bank, createBank } from '../../bank/core/bank.js';
 import type { Vault } from '../../keys/vault.js';
-import { connect, createDynamoClient } from '../../store/connection.js';
+import { connect } from '../../store/connection.js';
+import { createDynamoClient, dynamoEngine } from '../../store/dynamodb/engine.js';
 import { setting } from './contract.js';
 import { log } from './log.js';
 
@@ -8,7 +9,7 @@ import { log } from './log.js';
 export function deployedBank(vault?: Vault): Bank {
   return createBank({
     realm: setting('COUNTERSIGN_REALM'),
-    db: connect(createDynamoClient(), setting('COUNTERSIGN_TABLE')),
+    db: connect(dynamoEngine(createDynamoClient(), setting('COUNTERSIGN_TABLE'))),
     vault,
     log,
   });

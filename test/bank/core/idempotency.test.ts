@@ -1,5 +1,5 @@
-import { GetItemCommand } from '@aws-sdk/client-dynamodb';
 import { beforeAll, beforeEach, expect, it } from 'vitest';
+import { Setback } from '../../../functions/store/engine.js';
 import { keys } from '../../../functions/store/layout.js';
 import { all, gbp, openBank } from '../../support/bank.js';
 import { times } from '../../support/crowd.js';
@@ -10,11 +10,13 @@ let bank, alice, shop;
 /** Set by a test to stand in for the database during one commit. */
 let interfere;
 beforeAll(async () => {
-  const wrap = (client) => ({
-    send(command) {
-      const once = command.constructor.name === 'TransactWriteItemsCommand' ? interfere : undefined;
-      if (once) interfere = undefined;
-      return once ? once(client, command) : client.send(command);
+  const wrap = (engine) => ({
+    ...engine,
+    commit(changes, token) {
+      const once = interfere;
+      interfere = undefined;
+      const committed = engine.commit(changes, token);
+      return once ? once(committed) : committed;
     },
   });
   bank = await openBank({ wrap });
@@ -116,12 +118,9 @@ it('demands a key for a deposit, takes it once however many race, and keeps it f
   const answers = await times(10, () => deposit(10, 'wire 1'));
   expect(new Set(answers.map(({ body }) => body.id)).size).toBe(1);
   expect((await alice.funds()).balance).toBe(510);
-  const { pk, sk } = keys.replay('@operators', 'wire 1');
-  const { Item } = await bank.dynamo.send(
-    new GetItemCommand({ TableName: bank.table, Key: { pk: { S: pk }, sk: { S: sk } } }),
-  );
-  expect(Item).toHaveProperty('fingerprint');
-  expect(Item).not.toHaveProperty('ttl');
+  const item = await bank.engine.readSettled(keys.replay('@operators', 'wire 1'));
+  expect(item).toHaveProperty('fingerprint');
+  expect(item).not.toHaveProperty('ttl');
 });
 
 it('keeps no secret for replay', async () => {
@@ -131,11 +130,8 @@ it('keeps no secret for replay', async () => {
   expect((await enrol()).body).toEqual(rest);
 });
 
-const timeout = Object.assign(new Error('no answer'), { name: 'TimeoutError' });
-const cancelled = Object.assign(new Error('cancelled'), {
-  name: 'TransactionCanceledException',
-  CancellationReasons: [{ Code: 'ConditionalCheckFailed' }],
-});
+const timeout = new Setback('unknown');
+const cancelled = new Setback('stale');
 
 it.each([
   ['its reply is lost', timeout, 'lost'],
@@ -144,7 +140,7 @@ it.each([
   ['a retry fails its own condition, with no key', cancelled, undefined],
 ])('tells the payee of a redemption that committed, though %s', async (_, error, key) => {
   const { bundle } = await alice.pay(alice.cheque(shop, 100));
-  interfere = (client, command) => client.send(command).then(() => Promise.reject(error));
+  interfere = (committed) => committed.then(() => Promise.reject(error));
   expect((await post(shop.apiKey, '/v1/redemptions', { bundle }, key)).status).toBe(201);
   expect(interfere).toBeUndefined();
   expect(await all(shop.listEntries({ id: shop.account }))).toHaveLength(1);

@@ -6,11 +6,12 @@ import { times } from '../../support/crowd.js';
 
 let bank, shop, failDeletes;
 beforeAll(async () => {
-  const send = (client, command) =>
-    failDeletes && command.constructor.name === 'DeleteItemCommand'
-      ? Promise.reject(new Error('died'))
-      : client.send(command);
-  bank = await openBank({ wrap: (client) => ({ send: (command) => send(client, command) }) });
+  const wrap = (engine) => ({
+    ...engine,
+    write: (change) =>
+      failDeletes && change.remove ? Promise.reject(new Error('died')) : engine.write(change),
+  });
+  bank = await openBank({ wrap });
 });
 beforeEach(async () => {
   shop = await bank.person('shop');

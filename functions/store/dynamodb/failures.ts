@@ -1,12 +1,6 @@
 import type { TransactionCanceledException } from '@aws-sdk/client-dynamodb';
-import { isOutage, isThrottling } from '../aws-errors.js';
-
-/**
- * - `stale`: a condition failed, so what was read has changed. Read and decide again.
- * - `busy`: nothing was written. Try again.
- * - `unknown`: it may have been written. Only the same request may be sent again.
- */
-export type Failure = 'stale' | 'busy' | 'unknown';
+import { isOutage, isThrottling } from '../../aws-errors.js';
+import type { Setback } from '../engine.js';
 
 const BUSY_REASONS: ReadonlySet<string | undefined> = new Set([
   'None',
@@ -16,7 +10,7 @@ const BUSY_REASONS: ReadonlySet<string | undefined> = new Set([
 ]);
 
 /** Returns nothing for an error that trying again would not cure. */
-export function classify(error: unknown): Failure | undefined {
+export function classify(error: unknown): Setback['kind'] | undefined {
   if (!(error instanceof Error)) return undefined;
   switch (error.name) {
     case 'TransactionCanceledException': {

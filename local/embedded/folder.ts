@@ -1,0 +1,81 @@
+// A data folder's own database, bank.db.
+import { existsSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { Failure } from '../../shared/failure.js';
+import { type Settings, writeSettings } from '../settings.js';
+import { createTable, embeddedEngine, memoryEngine, type OpenEngine } from './engine.js';
+import { copyOriginal, originalIn } from './migrate.js';
+import { checkWhole, damaged, explain, firstValue, openSqlite, type Sqlite } from './sqlite.js';
+
+export const DATABASE_FILE = 'bank.db';
+
+/** As SQLite's `user_version`: a bank has run on this file, so it is never written over. */
+const IN_USE = 1;
+
+/**
+ * Opens the database of a folder that the caller has claimed. A folder of format 1 has none yet, and
+ * is given one. Until `bank.json` says 2 the copy counts for nothing, so a kill at any point is safe.
+ */
+export async function openDatabase(folder: string, settings: Settings): Promise<OpenEngine> {
+  const file = join(folder, DATABASE_FILE);
+  const original = settings.format === 1 ? originalIn(folder, settings) : undefined;
+  // SQLite would make it readable by everyone.
+  if (settings.format === 1) writeFileSync(file, '', { flag: 'a', mode: 0o600 });
+  return using(file, async (sqlite) => {
+    if (settings.format === 1) {
+      if (firstValue(sqlite, 'PRAGMA user_version') === IN_USE) throw olderSettings(folder);
+      createTable(sqlite);
+      sqlite.exec('DELETE FROM items');
+      if (original) await copyOriginal(original, settings.table, embeddedEngine(sqlite, file));
+      // The release that wrote format 1 refuses this, and so cannot pay again from the original.
+      await writeSettings(folder, { ...settings, format: 2 });
+    }
+    checkHoldsTable(sqlite, file);
+    sqlite.exec(`PRAGMA user_version = ${IN_USE}`);
+  });
+}
+
+/** Opens a folder's records to be read, beside a running bank if need be. It migrates nothing. */
+export async function readDatabase(folder: string, settings: Settings): Promise<OpenEngine> {
+  const file = join(folder, DATABASE_FILE);
+  if (settings.format === 2) return using(file, (sqlite) => checkHoldsTable(sqlite, file));
+  const original = originalIn(folder, settings);
+  if (!original)
+    throw new Failure(`${folder} has no database of its own: give --dynamodb-endpoint.`);
+  const copy = await memoryEngine();
+  await copyOriginal(original, settings.table, copy.engine);
+  return copy;
+}
+
+async function using(file: string, prepare: (sqlite: Sqlite) => unknown): Promise<OpenEngine> {
+  if (!existsSync(file)) throw damaged(file);
+  const sqlite = await openSqlite(file);
+  try {
+    await prepare(sqlite);
+    return { engine: embeddedEngine(sqlite, file), close: () => close(sqlite) };
+  } catch (cause) {
+    sqlite.close();
+    throw explain(file, cause);
+  }
+}
+
+function checkHoldsTable(sqlite: Sqlite, file: string): void {
+  checkWhole(sqlite, file);
+  if (!firstValue(sqlite, "SELECT 1 FROM sqlite_master WHERE name = 'items'")) throw damaged(file);
+}
+
+function close(sqlite: Sqlite): void {
+  try {
+    // Leaves everything in the one file, for whoever copies it.
+    sqlite.exec('PRAGMA busy_timeout = 0; PRAGMA wal_checkpoint(TRUNCATE)');
+  } catch {
+    // The log beside the file still has it all.
+  }
+  sqlite.close();
+}
+
+function olderSettings(folder: string): Failure {
+  return new Failure(
+    `${join(folder, 'bank.json')} is older than ${DATABASE_FILE}: set its "format" to 2, or restore the whole folder from one backup.`,
+  );
+}

@@ -1,0 +1,60 @@
+// Opening a SQLite file, and saying what to do when that fails.
+import type Database from 'libsql';
+import { Failure } from '../../shared/failure.js';
+
+export type Sqlite = Database.Database;
+
+/** An audit reads beside a running bank, and each can hold the other up for a moment. */
+const BUSY_TIMEOUT_MS = 5000;
+
+export async function openSqlite(file: string): Promise<Sqlite> {
+  // Loaded late, since it is native code that only a local bank needs.
+  const { default: Driver } = await import('libsql').catch((cause: unknown) => {
+    const platform = `${process.platform}-${process.arch}`;
+    throw new Failure(
+      `The local database (libsql) has no binary installed for ${platform}: install again without --omit=optional, or give --dynamodb-endpoint.`,
+      { cause },
+    );
+  });
+  return explained(file, () => new Driver(file, { timeout: BUSY_TIMEOUT_MS }));
+}
+
+/** The first column of a query's first row. */
+export function firstValue(sqlite: Sqlite, query: string): unknown {
+  return (sqlite.prepare(query).raw().all()[0] as unknown[] | undefined)?.[0];
+}
+
+export function checkWhole(sqlite: Sqlite, file: string): void {
+  if (firstValue(sqlite, 'PRAGMA quick_check(1)') !== 'ok') throw damaged(file);
+}
+
+export function damaged(file: string, cause?: unknown): Failure {
+  return new Failure(
+    `${file} is damaged or missing: restore the data folder from a backup, or choose another with --data.`,
+    { cause },
+  );
+}
+
+export function explained<T>(file: string, work: () => T): T {
+  try {
+    return work();
+  } catch (cause) {
+    throw explain(file, cause);
+  }
+}
+
+/** Turns an error that is about the file or the disk into advice. Any other is returned as it is. */
+export function explain(file: string, cause: unknown): unknown {
+  if (!(cause instanceof Error)) return cause;
+  const { code = '' } = cause as { code?: string };
+  if (/^SQLITE_(CORRUPT|NOTADB)/.test(code)) return damaged(file, cause);
+  if (/^SQLITE_(FULL|IOERR)/.test(code)) {
+    const advice = 'the disk is full or failing. Free some space and try again; nothing is lost.';
+    return new Failure(`Cannot write ${file}: ${advice}`, { cause });
+  }
+  if (/^SQLITE_(READONLY|CANTOPEN|PERM)/.test(code) || /Unable to open/.test(cause.message))
+    return new Failure(`Cannot open ${file}: check that you may write to it and to its folder.`, {
+      cause,
+    });
+  return cause;
+}
