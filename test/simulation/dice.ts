@@ -30,7 +30,11 @@ export type Counts = Record<Fault | 'calls' | 'overlaps', number>;
 export interface Dice {
   random: Random;
   counts: Counts;
-  latencyMs: number;
+  sleep(ms: number): Promise<unknown>;
+  /** Waits while a call is on its way. */
+  travel(): Promise<unknown>;
+  /** Notes a call that may outlast its caller. */
+  track<T>(call: Promise<T>): Promise<T>;
   /** Makes one call, and tells it which of the faults that could befall it does, if any. */
   call<T>(possible: readonly Fault[], make: (fault?: Fault) => Promise<T>): Promise<T>;
 }

@@ -1,7 +1,8 @@
-// DynamoDB Local never conflicts, throttles or lags, and key files never fail. This makes them.
+// A local database never conflicts, throttles or lags, and key files never fail. This makes them.
 import { AsyncLocalStorage } from 'node:async_hooks';
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Vault } from '../../functions/keys/vault.js';
-import type { Connection } from '../../functions/store/connection.js';
+import type { Engine } from '../../functions/store/engine.js';
 import { type Counts, type Dice, FAULTS, type Fault } from './dice.js';
 import { faultyDatabase } from './faulty-database.js';
 import { faultyVault } from './faulty-kms.js';
@@ -24,8 +25,8 @@ export interface Faults {
   rate: number;
   latencyMs: number;
   counts: Counts;
-  /** Wrap a table's client once, since only calls through one wrapper can meet. */
-  wrap(client: Connection['client']): Connection['client'];
+  /** Wrap an engine once, since only calls through one wrapper can meet. */
+  wrap(engine: Engine): Engine;
   wrapVault(vault: Vault): Vault;
   wrapClock(clock: () => number): () => number;
   /** Runs one handler, with a clock of its own. Rejects with `HandlerDied` if it dies. */
@@ -65,9 +66,9 @@ export function createFaults(options: FaultOptions = {}): Faults {
   const dice: Dice = {
     random,
     counts,
-    get latencyMs() {
-      return faults.latencyMs;
-    },
+    sleep,
+    travel: () => (faults.latencyMs > 0 ? sleep(faults.latencyMs) : Promise.resolve()),
+    track,
     call(possible, make) {
       const invocation = invocations.getStore();
       // A dead handler runs no `catch` or `finally`: its calls just never come back.
@@ -94,7 +95,7 @@ export function createFaults(options: FaultOptions = {}): Faults {
     rate,
     latencyMs,
     counts,
-    wrap: (client) => faultyDatabase(client, dice, track),
+    wrap: (engine) => faultyDatabase(engine, dice),
     wrapVault: (vault) => faultyVault(vault, dice),
     wrapClock: (clock) => () => clock() + (invocations.getStore()?.skewMs ?? 0),
     invoke: (handler) =>

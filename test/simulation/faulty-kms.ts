@@ -1,5 +1,4 @@
 import { createPublicKey, hash } from 'node:crypto';
-import { setTimeout as sleep } from 'node:timers/promises';
 import type { KMSClient, SignCommandInput } from '@aws-sdk/client-kms';
 import { DER } from '@noble/curves/abstract/der.js';
 import { kmsVault } from '../../functions/keys/kms-vault.js';
@@ -21,7 +20,7 @@ export function faultyVault(keys: Vault, dice: Dice): Vault {
       const possible =
         usesLeft > 0 ? (['keyNotYetUsable'] as const) : (['kmsThrottled', 'kmsOutage'] as const);
       return dice.call(possible, async (fault) => {
-        if (dice.latencyMs > 0) await sleep(dice.latencyMs);
+        await dice.travel();
         if (fault === 'kmsThrottled') throw awsError('ThrottlingException', 400);
         if (fault === 'keyNotYetUsable')
           throw awsError(random.chance(1 / 2) ? 'NotFoundException' : 'AccessDeniedException', 400);

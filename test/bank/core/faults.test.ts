@@ -29,12 +29,12 @@ describe('fault injection', () => {
     const names = [...'abcdefghijklmnop'];
     let midway;
     const { core } = await openBank({
-      wrap: (client) =>
+      wrap: (engine) =>
         faults.wrap({
-          async send(command) {
-            const answer = await client.send(command);
-            if (faults.rate > 0 && command.input.TransactItems) midway = await readAll();
-            return answer;
+          ...engine,
+          async commit(changes, token) {
+            await engine.commit(changes, token);
+            if (faults.rate > 0) midway = await readAll();
           },
         }),
     });
