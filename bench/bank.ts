@@ -1,23 +1,25 @@
-// A built bank in this process, with a database of its own in the run's DynamoDB Local.
+// A built bank in this process, and the people who use a bank.
 import { randomBytes, randomUUID } from 'node:crypto';
 import { join } from 'node:path';
-import type { DynamoDBClient } from '@aws-sdk/client-dynamodb';
 import type { Hono } from 'hono';
 import type { Client, Signatory } from '../client/index.js';
+import type { Fetch } from '../client/transport.js';
 import type { Bank, Log } from '../functions/bank/core/bank.js';
 import type { Vault } from '../functions/keys/vault.js';
-import type { Connection } from '../functions/store/connection.js';
+import type { Engine } from '../functions/store/engine.js';
 import { built } from './built.js';
 import type { Workshop } from './workshop.js';
 
 const library = await built<typeof import('../client/index.js')>('client/index.js');
 const { createLocalApp } = await built<typeof import('../local/app.js')>('local/app.js');
-const { ensureTable, localClient } =
-  await built<typeof import('../local/dynamodb.js')>('local/dynamodb/table.js');
-const { createBank } =
-  await built<typeof import('../functions/bank/core/bank.js')>('functions/bank/bank.js');
+const { memoryEngine } = await built<typeof import('../local/embedded/engine.js')>(
+  'local/embedded/engine.js',
+);
+const { createBank } = await built<typeof import('../functions/bank/core/bank.js')>(
+  'functions/bank/core/bank.js',
+);
 const { setUp } = await built<typeof import('../functions/bank/principals/set-up.js')>(
-  'functions/bank/set-up.js',
+  'functions/bank/principals/set-up.js',
 );
 const { fileVault } = await built<typeof import('../functions/keys/file-vault.js')>(
   'functions/keys/file-vault.js',
@@ -27,7 +29,6 @@ const { connect } = await built<typeof import('../functions/store/connection.js'
 );
 
 export const REALM = 'bank.test';
-export const TABLE = 'countersign';
 export const PRICE = { currency: 'GBP', minor: '1250' };
 
 export type Custody = 'hosted' | 'self-held';
@@ -48,23 +49,20 @@ export interface Wire {
   body?: string;
 }
 
-export interface Table {
-  client: DynamoDBClient;
-  /** DynamoDB Local keeps one database for each access key. */
-  accessKeyId: string;
-}
+/** Enrols a principal with one account, which has more money than any measure spends. */
+type Enrol = (label: string, custody?: Custody) => Promise<Person>;
 
-export interface BenchBank extends Table {
+export interface BenchBank {
   core: Bank;
   app: Hono;
-  operatorKey: string;
-  /** Enrols a principal with one account, which has more money than any measure spends. */
-  enrol(label: string, custody?: Custody): Promise<Person>;
+  enrol: Enrol;
   advance(seconds: number): void;
 }
 
 export interface BankOptions {
-  wrap?: (database: Connection['client']) => Connection['client'];
+  /** Left out, the embedded engine, in memory. */
+  engine?: Engine;
+  wrap?: (engine: Engine) => Engine;
   wrapVault?: (vault: Vault) => Vault;
   /** Sees each answer that a client gets. */
   onAnswer?: (response: Response) => Promise<void>;
@@ -77,25 +75,16 @@ const log: Log = {
   error: console.error,
 };
 
-export async function createTable(workshop: Workshop): Promise<Table> {
-  const accessKeyId = randomBytes(8).toString('hex');
-  const client = localClient(await workshop.database(), accessKeyId);
-  workshop.afterwards(() => client.destroy());
-  await ensureTable(client, TABLE);
-  return { client, accessKeyId };
-}
-
 export async function openBank(
   workshop: Workshop,
-  { wrap = (database) => database, wrapVault = (vault) => vault, onAnswer }: BankOptions = {},
+  { engine, wrap = (inner) => inner, wrapVault = (vault) => vault, onAnswer }: BankOptions = {},
 ): Promise<BenchBank> {
-  const table = await createTable(workshop);
   let aheadMs = 0;
   const clock = (): number => Date.now() + aheadMs;
-  const vault = wrapVault(fileVault(join(workshop.folder, table.accessKeyId)));
+  const vault = wrapVault(fileVault(join(workshop.folder, randomUUID())));
   const core = createBank({
     realm: REALM,
-    db: connect(wrap(table.client), TABLE),
+    db: connect(wrap(engine ?? (await memoryEngine()).engine)),
     vault,
     clock,
     log,
@@ -111,26 +100,32 @@ export async function openBank(
   };
   // With no retries, a failure ends the run and cannot hide in a rate.
   const transport = { url: 'http://127.0.0.1', fetch, retries: 0 };
-  const operator = library.createOperator({ ...transport, operatorKey });
   return {
-    ...table,
     core,
     app,
-    operatorKey,
-    async enrol(label, custody = 'self-held') {
-      const name = `${label}@${REALM}`;
-      const account = `${label}-gbp`;
-      const signer = custody === 'hosted' ? undefined : library.fileSigner(library.generateKey());
-      const enrolment = signer && (await library.createEnrolment(name, signer));
-      const { apiKey = '', certificate } = await operator.enrol({ name, enrolment });
-      await operator.openAccount({ id: account, holder: name, currency: PRICE.currency });
-      await operator.deposit({ id: account, amount: '10000000.00 GBP' });
-      const client = library.createClient({ ...transport, apiKey, signer, clock });
-      return { name, account, apiKey, client, signatory: signer && { signer, certificate } };
-    },
+    enrol: enrolling(transport, operatorKey, clock),
     advance(seconds) {
       aheadMs += seconds * 1000;
     },
+  };
+}
+
+export function enrolling(
+  transport: { url: string; fetch?: Fetch; retries?: number },
+  operatorKey: string,
+  clock: () => number = Date.now,
+): Enrol {
+  const operator = library.createOperator({ ...transport, operatorKey });
+  return async (label, custody = 'self-held') => {
+    const name = `${label}@${REALM}`;
+    const account = `${label}-gbp`;
+    const signer = custody === 'hosted' ? undefined : library.fileSigner(library.generateKey());
+    const enrolment = signer && (await library.createEnrolment(name, signer));
+    const { apiKey = '', certificate } = await operator.enrol({ name, enrolment });
+    await operator.openAccount({ id: account, holder: name, currency: PRICE.currency });
+    await operator.deposit({ id: account, amount: '10000000.00 GBP' });
+    const client = library.createClient({ ...transport, apiKey, signer, clock });
+    return { name, account, apiKey, client, signatory: signer && { signer, certificate } };
   };
 }
 
@@ -155,16 +150,4 @@ export async function redemptionOf(payee: Person, payer: Person, guarantee: stri
     'idempotency-key': randomUUID(),
   };
   return { method: 'POST', path: '/v1/redemptions', headers, body: JSON.stringify({ bundle }) };
-}
-
-/** Points a child's AWS clients at this table's database, on loopback. */
-export async function environmentOf(
-  workshop: Workshop,
-  { accessKeyId }: Table,
-): Promise<Record<string, string>> {
-  return {
-    AWS_ENDPOINT_URL: await workshop.database(),
-    AWS_ACCESS_KEY_ID: accessKeyId,
-    AWS_SECRET_ACCESS_KEY: 'local',
-  };
 }

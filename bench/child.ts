@@ -24,16 +24,7 @@ export async function runNode(args: string[], env: Record<string, string> = {}):
   const { stdout, stderr } = await promisify(execFile)(
     process.execPath,
     ['--import', REPORT_PEAK, ...args],
-    {
-      // The caller's own AWS profile, endpoints and credentials must not reach the child.
-      env: {
-        ...Object.fromEntries(
-          Object.entries(process.env).filter(([name]) => !name.startsWith('AWS_')),
-        ),
-        ...OFFLINE,
-        ...env,
-      },
-    },
+    { env: { ...childEnvironment(), ...env } },
   ).catch((failure: { stdout: string; stderr: string }) => {
     throw new Error(`a process of the benchmark failed:\n${failure.stdout}${failure.stderr}`);
   });
@@ -43,6 +34,14 @@ export async function runNode(args: string[], env: Record<string, string> = {}):
     elapsedMs: performance.now() - startedMs,
     peakMegabytes: (peakKibibytes * 1024) / 1e6,
   };
+}
+
+/** The caller's own AWS profile, endpoints and credentials must not reach a child. */
+export function childEnvironment(): NodeJS.ProcessEnv {
+  const harmless = Object.entries(process.env).filter(
+    ([name]) => !/^(AWS|COUNTERSIGN)_/.test(name),
+  );
+  return { ...Object.fromEntries(harmless), ...OFFLINE };
 }
 
 /** With these, no AWS client looks for anything beyond this machine. */

@@ -12,7 +12,8 @@ const MEASURES: Record<string, string> = {
   redemption: 'What one redemption calls',
   cost: 'The AWS bill',
   lambda: "Starting the redeem function's bundle",
-  throughput: 'Redemptions a second over HTTP',
+  engines: 'The embedded engine, beside DynamoDB Local',
+  throughput: 'Redemptions a second over HTTP, beside their bare calls to DynamoDB',
   contention: 'Many payers paying one provider',
   history: 'Calls and audits as history grows',
 };

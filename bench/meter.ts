@@ -1,17 +1,10 @@
 // Counts what a bank asks of its database and its keys.
+import { setImmediate as giveWay } from 'node:timers/promises';
 import type { Vault } from '../functions/keys/vault.js';
-import type { Connection } from '../functions/store/connection.js';
-
-type Database = Connection['client'];
-
-export interface Command {
-  input: object;
-}
-
-export type Send = (command: Command) => Promise<object>;
+import type { Engine, ItemPage } from '../functions/store/engine.js';
 
 export interface Usage {
-  /** How many of each call, by the SDK's name for it, such as `BatchGetItem`. */
+  /** How many of each call, by DynamoDB's name for it, such as `BatchGetItem`. */
   calls: Record<string, number>;
   /** The longest run of reads that each waited for the one before. */
   readRounds: number;
@@ -21,41 +14,45 @@ export interface Usage {
 }
 
 export interface Meter {
-  wrap(database: Database): Database;
+  wrap(engine: Engine): Engine;
   wrapVault(vault: Vault): Vault;
   /** What `work` uses. Nothing else may use the bank meanwhile. */
   during(work: () => Promise<unknown>): Promise<Usage>;
 }
 
-/** Stands between a bank and its database. */
-export function intercept(
-  database: Database,
-  around: (command: Command, send: Send) => Promise<object>,
-): Database {
-  const send = database.send.bind(database) as Send;
-  return { send: ((command: Command) => around(command, send)) as Database['send'] };
-}
-
-export function nameOf(command: Command): string {
-  return command.constructor.name.replace(/Command$/, '');
-}
-
 export function createMeter(): Meter {
   const none = (): Usage => ({ calls: {}, readRounds: 0, itemsRead: 0, signatures: 0 });
   let usage = none();
+  const counted = <T>(name: string, call: Promise<T>): Promise<T> => {
+    usage.calls[name] = (usage.calls[name] ?? 0) + 1;
+    return call;
+  };
+  const reading = async <T>(
+    name: string,
+    call: Promise<T>,
+    itemsIn: (answer: T) => number,
+  ): Promise<T> => {
+    const round = usage.readRounds + 1;
+    const answer = await counted(name, call);
+    // The embedded engine answers at once, before the other reads of its round have been sent.
+    await giveWay();
+    usage.readRounds = Math.max(usage.readRounds, round);
+    usage.itemsRead += itemsIn(answer);
+    return answer;
+  };
+  const rows = ({ items }: ItemPage): number => items.length;
   return {
-    wrap: (database) =>
-      intercept(database, async (command, send) => {
-        const name = nameOf(command);
-        usage.calls[name] = (usage.calls[name] ?? 0) + 1;
-        const round = usage.readRounds + 1;
-        const answer = await send(command);
-        if (/Get|Query|Scan/.test(name)) {
-          usage.readRounds = Math.max(usage.readRounds, round);
-          usage.itemsRead += itemsRead(command.input, answer);
-        }
-        return answer;
-      }),
+    wrap: (engine) => ({
+      read: (keys) => reading('BatchGetItem', engine.read(keys), () => keys.length),
+      readSettled: (key) => reading('TransactGetItems', engine.readSettled(key), () => 1),
+      range: (query) => reading('Query', engine.range(query), rows),
+      scan: (query) => reading('Scan', engine.scan(query), rows),
+      commit: (changes, token) => counted('TransactWriteItems', engine.commit(changes, token)),
+      write(change) {
+        const name = 'put' in change ? 'PutItem' : 'set' in change ? 'UpdateItem' : 'DeleteItem';
+        return counted(name, engine.write(change));
+      },
+    }),
     wrapVault: (vault) => ({
       ...vault,
       sign(keyName, message) {
@@ -71,12 +68,4 @@ export function createMeter(): Meter {
       return used;
     },
   };
-}
-
-function itemsRead(
-  input: { RequestItems?: Record<string, { Keys: unknown[] }>; TransactItems?: unknown[] },
-  answer: { ScannedCount?: number },
-): number {
-  const keys = input.RequestItems && Object.values(input.RequestItems).flatMap(({ Keys }) => Keys);
-  return (keys ?? input.TransactItems)?.length ?? answer.ScannedCount ?? 1;
 }

@@ -2,12 +2,12 @@
 import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { built } from './built.js';
+import { startDynamoDbLocal } from '../test/support/dynamodb-local.js';
 
 export interface Workshop {
   folder: string;
-  /** The address of DynamoDB Local, which starts when it is first wanted. */
-  database(): Promise<string>;
+  /** The address of a DynamoDB Local in memory, which starts when it is first wanted. */
+  dynamoDb(): Promise<string>;
   afterwards(step: () => unknown): void;
   close(): Promise<void>;
 }
@@ -16,17 +16,14 @@ export async function openWorkshop(): Promise<Workshop> {
   const folder = await mkdtemp(join(tmpdir(), 'countersign-bench-'));
   const undo: (() => unknown)[] = [() => rm(folder, { recursive: true, force: true })];
   const start = async (): Promise<string> => {
-    const { startDatabase } = await built<typeof import('../test/support/dynamodb-local.js')>(
-      'local/dynamodb/process.js',
-    );
-    const { endpoint, stop } = await startDatabase(folder, { inMemory: true });
+    const { endpoint, stop } = await startDynamoDbLocal();
     undo.push(stop);
     return endpoint;
   };
   let endpoint: Promise<string> | undefined;
   return {
     folder,
-    database: () => {
+    dynamoDb: () => {
       endpoint ??= start();
       return endpoint;
     },

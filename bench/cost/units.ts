@@ -1,17 +1,10 @@
 // DynamoDB's rules for billing a call, applied to the real items that it reads and writes.
-import {
-  type AttributeValue,
-  type BatchGetItemCommandInput,
-  type BatchGetItemCommandOutput,
-  GetItemCommand,
-  type QueryCommandInput,
-  type QueryCommandOutput,
-  type TransactWriteItemsCommandInput,
-} from '@aws-sdk/client-dynamodb';
-import type { Connection } from '../../functions/store/connection.js';
-import type { Attributes } from '../../functions/store/dynamodb/attributes.js';
+import type { AttributeValue } from '@aws-sdk/client-dynamodb';
+import { type Attributes, toAttributes } from '../../functions/store/dynamodb/attributes.js';
+import type { Engine } from '../../functions/store/engine.js';
+import type { Item } from '../../functions/store/item.js';
 import { TABLE } from '../../functions/store/table.js';
-import { type Command, intercept, nameOf, type Send } from '../meter.js';
+import type { Change } from '../../functions/store/writes.js';
 import { sum } from '../rounds.js';
 
 export interface Units {
@@ -22,12 +15,6 @@ export interface Units {
   keptBytes: number;
   /** Items put in an inbox. Each reaches the dispatcher through the stream. */
   events: number;
-}
-
-interface Target {
-  TableName?: string;
-  Key?: Attributes;
-  Item?: Attributes;
 }
 
 const READ_UNIT_BYTES = 4096;
@@ -57,54 +44,48 @@ function unitsFor(bytes: number, unitBytes: number): number {
 }
 
 /** Adds each call's units to whatever `account` returns at the time. */
-export function billed(database: Connection['client'], account: () => Units): Connection['client'] {
-  return intercept(database, async (command, send) => {
-    const name = nameOf(command);
-    if (name === 'PutItem' || name === 'DeleteItem')
-      return write(account(), command, send, [command.input], 1);
-    if (name === 'TransactWriteItems') {
-      const { TransactItems = [] } = command.input as TransactWriteItemsCommandInput;
-      return write(account(), command, send, TransactItems.flatMap(Object.values), 2);
-    }
-    const answer = await send(command);
-    account().read += readUnits(name, command.input, answer);
-    return answer;
-  });
-}
-
-function readUnits(name: string, input: object, answer: object): number {
-  if (name === 'Query') {
-    const { Items = [] } = answer as QueryCommandOutput;
-    const units = unitsFor(sum(Items.map(sizeOf)), READ_UNIT_BYTES);
-    return (input as QueryCommandInput).ConsistentRead ? units : units / 2;
-  }
-  if (name !== 'BatchGetItem') throw new Error(`there is no rule here for billing ${name}`);
-  const asked = Object.values((input as BatchGetItemCommandInput).RequestItems ?? {}).flatMap(
-    ({ Keys = [] }) => Keys,
-  );
-  const found = Object.values((answer as BatchGetItemCommandOutput).Responses ?? {}).flat();
-  return sum(asked.map((_, index) => unitsFor(sizeOf(found[index]), READ_UNIT_BYTES)));
+export function billed(engine: Engine, account: () => Units): Engine {
+  const bytesOf = (item?: Item): number => sizeOf(item && toAttributes(item));
+  const noRule = (): never => {
+    throw new Error('there is no rule here for billing this call');
+  };
+  return {
+    async read(keys) {
+      const answer = await engine.read(keys);
+      account().read += sum(
+        keys.map((_, index) => unitsFor(bytesOf(answer.items[index]), READ_UNIT_BYTES)),
+      );
+      return answer;
+    },
+    async range(query) {
+      const page = await engine.range(query);
+      const units = unitsFor(sum(page.items.map(bytesOf)), READ_UNIT_BYTES);
+      // An index is never read consistently, which halves the price.
+      account().read += query.index ? units / 2 : units;
+      return page;
+    },
+    readSettled: noRule,
+    scan: noRule,
+    commit: (changes, token) =>
+      write(account(), engine, changes, 2, () => engine.commit(changes, token)),
+    write: (change) => write(account(), engine, [change], 1, () => engine.write(change)),
+  };
 }
 
 async function write(
   units: Units,
-  command: Command,
-  send: Send,
-  targets: Target[],
+  engine: Engine,
+  changes: readonly Change[],
   factor: number,
-): Promise<object> {
-  const look = async ({ TableName, Key, Item }: Target): Promise<Attributes | undefined> => {
-    const { pk, sk } = Key ?? Item ?? {};
-    const get = new GetItemCommand({
-      TableName,
-      Key: { pk, sk } as Attributes,
-      ConsistentRead: true,
-    });
-    return ((await send(get)) as { Item?: Attributes }).Item;
+  send: () => Promise<void>,
+): Promise<void> {
+  const look = async ({ key }: Change): Promise<Attributes | undefined> => {
+    const item = await engine.readSettled(key);
+    return item && toAttributes(item);
   };
-  const before = await Promise.all(targets.map(look));
-  const answer = await send(command);
-  for (const [index, after] of (await Promise.all(targets.map(look))).entries()) {
+  const before = await Promise.all(changes.map(look));
+  await send();
+  for (const [index, after] of (await Promise.all(changes.map(look))).entries()) {
     const old = before[index];
     units.write += factor * unitsFor(Math.max(sizeOf(old), sizeOf(after)), WRITE_UNIT_BYTES);
     // An index holds keys only: it pays for each entry that goes and each that comes.
@@ -115,7 +96,6 @@ async function write(
     units.keptBytes += keptBytes(after) - keptBytes(old);
     if (!old && after?.pk?.S?.startsWith('inbox#')) units.events++;
   }
-  return answer;
 }
 
 /** The names and values that each index holds of an item, run together. */

@@ -9,10 +9,10 @@ const PAYERS = 32;
 const EACH_PAYER = 6;
 const LATENCY_MS = 10;
 /**
- * DynamoDB Local is slower than the added latency, which hides much of what a conflict costs. With
- * every wait stretched this much it keeps up, and only the waits count.
+ * At the true latency one process cannot keep up with every payer, which hides much of what a
+ * conflict costs. With every wait stretched this much it does, and only the waits count.
  */
-const SLOW_MOTION = 25;
+const SLOW_MOTION = 10;
 
 interface Round {
   perSecond: number;

@@ -32,7 +32,7 @@ async function countWith(workshop: Workshop, custody: Custody): Promise<Activiti
   const none = (): Counts => ({ ...noUnits(), apiCalls: 0, sentBytes: 0, signatures: 0 });
   let counts = none();
   const bank = await openBank(workshop, {
-    wrap: (database) => billed(database, () => counts),
+    wrap: (engine) => billed(engine, () => counts),
     wrapVault: meter.wrapVault,
     async onAnswer(response) {
       const { byteLength } = await response.clone().arrayBuffer();

@@ -1,27 +1,24 @@
+import { randomUUID } from 'node:crypto';
 import { join } from 'node:path';
 import type { AuditReport } from '../../audit/report.js';
 import type { Signatory } from '../../client/index.js';
-import {
-  type BenchBank,
-  environmentOf,
-  guaranteed,
-  openBank,
-  type Person,
-  PRICE,
-  REALM,
-  TABLE,
-} from '../bank.js';
+import { type BenchBank, guaranteed, openBank, type Person, PRICE, REALM } from '../bank.js';
 import { built, builtPath } from '../built.js';
 import { type Finished, runNode } from '../child.js';
 import type { Figure } from '../figure.js';
 import { createMeter, type Usage } from '../meter.js';
 import { sign } from '../realm.js';
 import { interleave, median, ratio, sum, times } from '../rounds.js';
-import { createStockpile } from '../stockpile.js';
 import type { Workshop } from '../workshop.js';
 
-const { sweep } =
-  await built<typeof import('../../functions/bank/cheques/sweep.js')>('functions/bank/sweep.js');
+const { sweep } = await built<typeof import('../../functions/bank/cheques/sweep.js')>(
+  'functions/bank/cheques/sweep.js',
+);
+const { openDataFolder } =
+  await built<typeof import('../../local/data-folder.js')>('local/data-folder.js');
+const { openDatabase } = await built<typeof import('../../local/embedded/folder.js')>(
+  'local/embedded/folder.js',
+);
 
 const SMALL = 2000;
 const LARGE = 20_000;
@@ -31,7 +28,7 @@ const SWEPT = 10;
 interface History {
   usage: Record<string, Usage>;
   /** Each runs the command once. */
-  audits: Record<'table' | 'export', () => Promise<Finished>>;
+  audits: Record<'data folder' | 'export', () => Promise<Finished>>;
 }
 
 export async function measure(workshop: Workshop): Promise<Figure[]> {
@@ -54,7 +51,7 @@ export async function measure(workshop: Workshop): Promise<Figure[]> {
     .map(({ calls }) => calls.Scan ?? 0);
   figures.push({ label: 'Scans', value: sum(scans), target: ['exactly', 0] });
 
-  for (const source of ['table', 'export'] as const) {
+  for (const source of ['data folder', 'export'] as const) {
     const runs = await interleave(
       { small: small.audits[source], large: large.audits[source] },
       { warmUp: 0, rounds: 1 },
@@ -95,17 +92,15 @@ export async function measure(workshop: Workshop): Promise<Figure[]> {
 async function historyOf(workshop: Workshop, cheques: number): Promise<History> {
   console.error(`  (storing ${cheques} cheques)`);
   const meter = createMeter();
-  const stockpile = createStockpile();
-  const bank = await openBank(workshop, {
-    wrap: (database) => meter.wrap(stockpile.wrap(database)),
-  });
+  const folder = await openDataFolder(join(workshop.folder, randomUUID()), REALM);
+  const { engine, close } = await openDatabase(folder.path, folder.settings);
+  const bank = await openBank(workshop, { engine, wrap: meter.wrap });
   const payee = await bank.enrol('provider');
   const payers = await Promise.all(times(PAYERS, (index) => bank.enrol(`payer-${index}`)));
   for (const [index, payer] of times(cheques / PAYERS, () => payers)
     .flat()
     .entries())
     await storeCheque(payer, payee, index);
-  await stockpile.unload(bank.client);
 
   const payer = payers[0] as Person;
   const { client, account } = payee;
@@ -122,9 +117,11 @@ async function historyOf(workshop: Workshop, cheques: number): Promise<History> 
     }),
   };
 
-  const env = await environmentOf(workshop, bank);
+  close();
+  await folder.release();
+
   const command = (...args: string[]): Promise<Finished> =>
-    runNode([builtPath('cli/main.js'), ...args, '--json'], env);
+    runNode([builtPath('cli/main.js'), ...args, '--json']);
   const audit =
     (...args: string[]) =>
     async (): Promise<Finished> => {
@@ -134,8 +131,8 @@ async function historyOf(workshop: Workshop, cheques: number): Promise<History> 
       return finished;
     };
   const file = join(workshop.folder, `${cheques}.jsonl`);
-  await command('export', file, '--table', TABLE);
-  return { usage, audits: { table: audit('--table', TABLE), export: audit(file) } };
+  await command('export', file, '--data', folder.path);
+  return { usage, audits: { 'data folder': audit('--data', folder.path), export: audit(file) } };
 }
 
 /** Of every four cheques, one is left issued, one is left guaranteed and two are redeemed. */

@@ -1,17 +1,10 @@
 import { join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { type BuildOptions, build } from 'esbuild';
-import {
-  environmentOf,
-  guaranteed,
-  openBank,
-  REALM,
-  redemptionOf,
-  TABLE,
-  type Wire,
-} from '../bank.js';
+import { guaranteed, openBank, REALM, redemptionOf, type Wire } from '../bank.js';
 import { builtPath } from '../built.js';
 import { resultOf, runNode } from '../child.js';
+import { createTable, engineOver } from '../dynamodb.js';
 import type { Figure } from '../figure.js';
 import { interleave, median, ratio } from '../rounds.js';
 import type { Workshop } from '../workshop.js';
@@ -37,13 +30,13 @@ export async function measure(workshop: Workshop): Promise<Figure[]> {
     mainFields: ['module', 'main'],
     splitting: true,
   });
-  const bank = await openBank(workshop);
+  const table = await createTable(workshop);
+  const bank = await openBank(workshop, { engine: engineOver(table.client) });
   const [payer, payee] = [await bank.enrol('payer'), await bank.enrol('payee')];
   const env = {
-    ...(await environmentOf(workshop, bank)),
+    ...table.environment,
     COUNTERSIGN_DEPLOYMENT: 'bench',
     COUNTERSIGN_REALM: REALM,
-    COUNTERSIGN_TABLE: TABLE,
   };
   const start = async (bundle: string, request: Wire, status: number): Promise<Start> => {
     const args = [pathToFileURL(bundle).href, JSON.stringify(gatewayEvent(request))];

@@ -25,7 +25,7 @@ export async function inChild(): Promise<Figure[]> {
   try {
     const bank = await openBank(workshop);
     const [alice, shop] = [await bank.enrol('alice'), await bank.enrol('shop')];
-    // DynamoDB Local is slow until Java has compiled it.
+    // A bank in use has compiled the path of a sound request.
     for (let count = 0; count < 200; count++) await guaranteed(alice, shop);
     return [
       ...figures,

@@ -6,7 +6,7 @@ import { createReader } from '../../functions/store/reader.js';
 import { gbp, openBank } from '../support/bank.js';
 
 let units = noUnits();
-const bank = await openBank({ wrap: (database) => billed(database, () => units) });
+const bank = await openBank({ wrap: (engine) => billed(engine, () => units) });
 
 async function unitsOf(work) {
   units = noUnits();

@@ -31,8 +31,8 @@ for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => {
 process.stdin.on('close', () => java.kill('SIGKILL')).resume();
 `;
 
-/** It keeps nothing on disk. It listens on every interface, and checks no credentials. */
-export async function startDynamoDbLocal(): Promise<DynamoDbLocal> {
+/** Given no folder, it keeps nothing on disk. It listens on every interface, and checks no credentials. */
+export async function startDynamoDbLocal(folder?: string): Promise<DynamoDbLocal> {
   const [home] = await Promise.all([findJar(), checkJava()]);
   let complaint = '';
   // Another process can take the port between our choosing it and Java's binding it.
@@ -46,7 +46,7 @@ export async function startDynamoDbLocal(): Promise<DynamoDbLocal> {
       '-disableTelemetry',
       '-port',
       String(port),
-      '-inMemory',
+      ...(folder ? ['-dbPath', folder] : ['-inMemory']),
     ];
     const child = spawn(
       process.execPath,
