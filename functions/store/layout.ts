@@ -35,7 +35,7 @@ const DUE_SHARDS = 16;
 const EXTERNAL_SHARDS = 256;
 
 /** The sort key of an item that stands alone, or that its links belong to. */
-export const MAIN = '-';
+const MAIN = '-';
 
 function main<T>(...path: string[]): Ref<T> {
   return { pk: path.join('#'), sk: MAIN };

@@ -35,7 +35,7 @@ export function damaged(file: string, cause?: unknown): Failure {
   );
 }
 
-export function explained<T>(file: string, work: () => T): T {
+function explained<T>(file: string, work: () => T): T {
   try {
     return work();
   } catch (cause) {

@@ -26,7 +26,7 @@ const cheque = (name) => table.get(keys.cheque(ids[name]));
 const token = (id) => table.get(keys.token(id));
 const mandate = (version) =>
   table.get(keys.policy('bank@bank.test', 'account:acme@bank.test', version));
-const add = (item, member, minor) => table.change(item, { [member]: item[member] + minor });
+const add = (item, member, minor) => table.change(item, { [member]: item[member] + BigInt(minor) });
 
 beforeAll(() => {
   const names = new Map(Object.entries(ids).map(([name, id]) => [id, name]));
@@ -56,7 +56,7 @@ const PLAIN_EDITS = [
     'a hold, leaving the balance as it was',
     () => {
       const { netMinor, heldMinor, ...account } = table.get(keys.account('alice'));
-      return table.change(account, { netMinor: netMinor + 1, heldMinor: heldMinor - 1 });
+      return table.change(account, { netMinor: netMinor + 1n, heldMinor: heldMinor - 1n });
     },
     ['hold alice'],
   ],
@@ -130,7 +130,7 @@ describe('the audit of a table names what is wrong after an edit to', () => {
       async () => {
         const { netMinor, heldMinor, ...account } = table.get(keys.account('alice'));
         await table.change(cheque('declined'), { status: 'guaranteed', ending: undefined });
-        await table.change(account, { netMinor: netMinor - 1200, heldMinor: heldMinor + 1200 });
+        await table.change(account, { netMinor: netMinor - 1200n, heldMinor: heldMinor + 1200n });
       },
       ['token declined'],
     ],
@@ -144,7 +144,7 @@ describe('the audit of a table names what is wrong after an edit to', () => {
       async () => {
         const { netMinor, heldMinor, ...account } = table.get(keys.account('alice'));
         await table.change(cheque('held'), { status: 'issued', guarantee: undefined });
-        await table.change(account, { netMinor: netMinor + 5000, heldMinor: heldMinor - 5000 });
+        await table.change(account, { netMinor: netMinor + 5000n, heldMinor: heldMinor - 5000n });
       },
       ['token other'],
     ],

@@ -111,7 +111,7 @@ export async function draft(page, fields) {
   return page.getByRole('dialog');
 }
 
-export const settled = (page) => page.waitForFunction(() => !document.querySelector('.loading'));
+const settled = (page) => page.waitForFunction(() => !document.querySelector('.loading'));
 
 /** Everything that axe objects to, however minor. */
 export async function barriers(page) {
