@@ -58,6 +58,9 @@ function randomCalls(seed) {
   };
   return Array.from({ length: CALLS }, () => {
     const [changes, token, keys, query] = [some(3, change), randomUUID(), some(3, key), range()];
+    // With two writes to one item and a failed condition too, DynamoDB Local names the condition.
+    if (new Set(changes.map(({ key }) => nameOf(key))).size < changes.length)
+      for (const each of changes) each.when = undefined;
     const prefixes = [pick(['a#', 'b#', 'b#é', 'c'])];
     return pick([
       ['commit', (engine) => engine.commit(changes, token)],
