@@ -1,37 +1,65 @@
-// Builds dist/: the library and command with tsc, then the console, then each Lambda function.
-import { execSync } from 'node:child_process';
-import { chmodSync, cpSync, existsSync, readdirSync, rmSync } from 'node:fs';
+// Builds dist/: the library and command, the construct, the console and each Lambda function.
+// With --if-stale it leaves alone a dist/ that is up to date, since a bank may be running from it.
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { chmodSync, cpSync, readdirSync, rmSync } from 'node:fs';
 import { build } from 'esbuild';
+import { hashSources, readStamp, writeStamp } from './build-stamp.mjs';
 
-rmSync('dist', { recursive: true, force: true });
-execSync('tsc -p tsconfig.build.json', { stdio: 'inherit' });
-if (existsSync('dist/cli/main.js')) chmodSync('dist/cli/main.js', 0o755);
+const FOR_NODE = { bundle: true, platform: 'node', target: 'node20', logLevel: 'warning' };
 
-await import('./build-console.mjs');
+async function buildLibrary() {
+  const tsc = spawn('tsc -p tsconfig.build.json', { shell: true, stdio: 'inherit' });
+  const [code] = await once(tsc, 'exit');
+  if (code !== 0) process.exit(1);
+  chmodSync('dist/cli/main.js', 0o755);
+}
 
-const options = {
-  outExtension: { '.js': '.mjs' },
-  bundle: true,
-  minify: true,
-  platform: 'node',
-  format: 'esm',
-  target: 'node20',
-  // The SDK's ES modules can be pruned to the commands in use, and its CommonJS cannot.
-  mainFields: ['module', 'main'],
-  // What CommonJS is left still calls `require` for Node's own modules.
-  banner: {
-    js: "import{createRequire as makeRequire}from'node:module';const require=makeRequire(import.meta.url);",
-  },
-  // What the SDK imports on demand, such as single sign-on, then costs a cold start nothing.
-  splitting: true,
-  logLevel: 'warning',
-};
-// Each function is deployed as its own folder, so none may share a chunk with another.
-for (const file of readdirSync('functions/handlers').filter((name) => name.endsWith('.ts'))) {
-  await build({
-    ...options,
-    entryPoints: { index: `functions/handlers/${file}` },
-    outdir: `dist/lambda/${file.slice(0, -'.ts'.length)}`,
+/** infra/index.ts says why this is CommonJS. */
+function buildConstruct() {
+  return build({
+    ...FOR_NODE,
+    entryPoints: ['infra/index.ts'],
+    outfile: 'dist/infra/index.cjs',
+    format: 'cjs',
+    external: ['aws-cdk-lib', 'constructs'],
+    // It is only ever given to `createRequire`, which takes a path too.
+    define: { 'import.meta.url': '__filename' },
   });
 }
-cpSync('dist/site', 'dist/lambda/site/site', { recursive: true });
+
+/** Each function is deployed as its own folder, so none may share a chunk with another. */
+function buildFunction(file) {
+  return build({
+    ...FOR_NODE,
+    entryPoints: { index: `functions/handlers/${file}` },
+    outdir: `dist/lambda/${file.slice(0, -'.ts'.length)}`,
+    outExtension: { '.js': '.mjs' },
+    minify: true,
+    format: 'esm',
+    // The SDK's ES modules can be pruned to the commands in use, and its CommonJS cannot.
+    mainFields: ['module', 'main'],
+    // What CommonJS is left still calls `require` for Node's own modules.
+    banner: {
+      js: "import{createRequire as makeRequire}from'node:module';const require=makeRequire(import.meta.url);",
+    },
+    // What the SDK imports on demand, such as single sign-on, then costs a cold start nothing.
+    splitting: true,
+  });
+}
+
+const [sources, stamp] = [hashSources(), readStamp()];
+// In a clone, every `npx countersign` runs `prepare`. It is to use the build that the bank is using.
+const isGoodEnough = stamp === sources || (stamp && process.env.npm_command === 'exec');
+if (!(process.argv.includes('--if-stale') && isGoodEnough)) {
+  rmSync('dist', { recursive: true, force: true });
+  const handlers = readdirSync('functions/handlers').filter((name) => name.endsWith('.ts'));
+  await Promise.all([
+    buildLibrary(),
+    buildConstruct(),
+    import('./build-console.mjs'),
+    ...handlers.map(buildFunction),
+  ]);
+  cpSync('dist/site', 'dist/lambda/site/site', { recursive: true });
+  writeStamp(sources);
+}
