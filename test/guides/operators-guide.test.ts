@@ -1,25 +1,23 @@
-import { writeFileSync } from 'node:fs';
+import { appendFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
+import { installedClone, pathWithoutJava } from '../support/clone.js';
 import { docBlocks } from '../support/doc-blocks.js';
-import { MAIN, newFolder, start } from '../support/processes.js';
+import { newFolder, start } from '../support/processes.js';
 
 const MARK = '--- block at line ';
 
-it("runs the operator's guide from top to bottom, and sees what it shows", async () => {
-  const blocks = docBlocks('docs/operators.md');
-  const [cwd, bin] = [newFolder(), newFolder()];
-  writeFileSync(
-    join(bin, 'countersign'),
-    `#!/bin/sh\nexec "${process.execPath}" "${MAIN}" "$@"\n`,
-    { mode: 0o755 },
-  );
-  const options = { cwd, env: { PATH: `${bin}:${process.env.PATH}` } };
+const blocks = docBlocks('docs/operators.md');
 
-  // Other tests run alongside, so the bank takes any free port and shares their database.
-  const serving = blocks.find(({ tags }) => tags.includes('serve')).code.trim();
-  const shared = '--port 0';
-  await start('bash', ['-c', `${serving} ${shared}`], options).printed(/listening on/);
+it("runs the operator's guide in a clone, beside the demo's bank, and sees what it shows", async () => {
+  const cwd = installedClone();
+  const options = { cwd, env: { PATH: pathWithoutJava() } };
+  // Other tests run alongside, so the bank takes any free port.
+  const serving = blocks
+    .find(({ tags }) => tags.includes('serve'))
+    .code.replace(/#.*/, '')
+    .trim();
+  await start('bash', ['-c', `${serving} -- --port 0`], options).printed(/listening on/);
 
   const steps = blocks.filter(
     ({ language, tags }) => language === 'sh' && !tags.includes('serve') && !tags.includes('aws'),
@@ -45,3 +43,16 @@ it("runs the operator's guide from top to bottom, and sees what it shows", async
     for (const expected of block.code.trim().split('\n')) expect(output).toContain(expected);
   }
 }, 600_000);
+
+it('leaves the build alone when `npx countersign` runs in a clone, even one that has changed', async () => {
+  const cwd = installedClone();
+  const builtAtMs = () => statSync(join(cwd, 'dist/cli/main.js')).mtimeMs;
+  const before = builtAtMs();
+  appendFileSync(join(cwd, 'cli/main.ts'), '// An edit.\n');
+
+  const env = { npm_config_cache: newFolder(), npm_config_offline: 'true' };
+  const { stdout } = await start('npx', ['countersign', '--version'], { cwd, env }).ended;
+
+  expect(stdout).toMatch(/^\d+\.\d+\.\d+$/m);
+  expect(builtAtMs()).toBe(before);
+});
