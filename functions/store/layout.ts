@@ -142,4 +142,5 @@ export const due = {
   cheque: (id: string): string => shardOf('cheques', id, DUE_SHARDS),
   cheques: (): string[] => shardsOf('cheques', DUE_SHARDS),
   certificates: (): string => 'certificates',
+  expiryWarnings: (): string => 'expiry-warnings',
 };

@@ -25,6 +25,8 @@ export interface PrincipalRecord {
   revoked: boolean;
   /** Every certificate not yet expired, so that revoking a key can find them all. */
   certificates: { id: string; keyId: string; exp: number }[];
+  /** When a self-held principal was last told that the newest certificate is ending. */
+  expiryWarnedAt?: number;
   /** The service's own principals have none. */
   apiKeyHash?: string;
 }
@@ -161,6 +163,8 @@ export interface WebhookRecord {
   url: string;
   secret: string;
   setAtMs: number;
+  /** When the endpoint answered 410 Gone. */
+  disabledAtMs?: number;
 }
 
 /** How far the local bank has delivered a feed. On AWS the queue knows that. */

@@ -27,6 +27,8 @@ export const EventType = z.enum([
   'account.withdrawn',
   'policy.set',
   'principal.certified',
+  'principal.certificate_expiring',
+  'principal.certificate_expired',
   'principal.api_key_replaced',
 ]);
 export type EventType = z.infer<typeof EventType>;
@@ -65,6 +67,7 @@ export const Event = z.object({
     reference: z.string().optional(),
     request: z.string().optional(),
     code: z.string().optional().describe('Of a refused action: why.'),
+    expiresAt: Timestamp.optional().describe('Of a certificate that is ending: when.'),
   }),
 });
 export type Event = z.infer<typeof Event>;
@@ -79,5 +82,6 @@ export const SetWebhook = z.strictObject({ url: z.string().max(2048) });
 export const Webhook = z.object({
   url: z.string(),
   secret: z.string().optional().describe('Shown once, when the webhook is set.'),
+  disabledAt: Timestamp.optional().describe('When it answered 410 Gone. Set it again to resume.'),
 });
 export type Webhook = z.infer<typeof Webhook>;

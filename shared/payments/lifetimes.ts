@@ -22,5 +22,8 @@ export const MAX_HOLD_SECONDS: number = 180 * DAY_SECONDS;
 /** A certificate that the service holds always has room for a token of a year. */
 export const RENEW_WITHIN_SECONDS: number = 400 * DAY_SECONDS;
 
+/** How often a deployed bank looks for certificates that are due. */
+export const RENEW_EVERY_SECONDS = 900;
+
 /** A hold outlives its expiry by this much, so that a fast clock cannot beat a timely redemption. */
 export const SWEEP_AFTER_SECONDS = 30;
