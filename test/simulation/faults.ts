@@ -6,7 +6,7 @@ import type { Engine } from '../../functions/store/engine.js';
 import { type Counts, type Dice, FAULTS, type Fault } from './dice.js';
 import { faultyDatabase } from './faulty-database.js';
 import { faultyVault } from './faulty-kms.js';
-import { seeded } from './random.js';
+import { type Random, seeded } from './random.js';
 
 export interface FaultOptions {
   seed?: number | string;
@@ -18,6 +18,15 @@ export interface FaultOptions {
   latencyMs?: number;
   /** How far each handler's clock may be ahead or behind. */
   skewMs?: number;
+  /** With one, each call takes a time of the seed's choosing. Left out, time is real. */
+  scheduler?: Scheduler;
+}
+
+interface Scheduler {
+  sleep(ms: number): Promise<unknown>;
+  /** Starts work in which `getStore` gives this invocation. */
+  run<T>(invocation: Invocation | undefined, work: () => Promise<T>): Promise<T>;
+  getStore(): Invocation | undefined;
 }
 
 export interface Faults {
@@ -40,8 +49,11 @@ export class HandlerDied extends Error {}
 interface Invocation {
   skewMs: number;
   dead: boolean;
-  reject(error: Error): void;
+  reject?(error: Error): void;
 }
+
+/** Most calls are quick, and a few are overtaken by whole requests. */
+const travelMs = (random: Random): number => random.next() * (random.chance(0.05) ? 60 : 6);
 
 /**
  * @example
@@ -54,11 +66,13 @@ export function createFaults(options: FaultOptions = {}): Faults {
   const random = seeded(`faults ${seed}`);
   const names = ['calls', 'overlaps', ...FAULTS];
   const counts = Object.fromEntries(names.map((name) => [name, 0])) as Counts;
-  const invocations = new AsyncLocalStorage<Invocation>();
+  const scheduler =
+    options.scheduler ?? Object.assign(new AsyncLocalStorage<Invocation | undefined>(), { sleep });
   const pending = new Set<Promise<unknown>>();
 
   function track<T>(call: Promise<T>): Promise<T> {
-    const done: Promise<unknown> = call.catch(() => {}).then(() => pending.delete(done));
+    const forget = (): boolean => pending.delete(done);
+    const done: Promise<unknown> = call.then(forget, forget);
     pending.add(done);
     return call;
   }
@@ -66,14 +80,16 @@ export function createFaults(options: FaultOptions = {}): Faults {
   const dice: Dice = {
     random,
     counts,
-    sleep,
-    travel: () => (faults.latencyMs > 0 ? sleep(faults.latencyMs) : Promise.resolve()),
+    sleep: scheduler.sleep,
+    travel() {
+      const ms = faults.latencyMs + (options.scheduler ? travelMs(random) : 0);
+      return ms > 0 || options.scheduler ? scheduler.sleep(ms) : Promise.resolve();
+    },
     track,
     call(possible, make) {
-      const invocation = invocations.getStore();
+      const invocation = scheduler.getStore();
       // A dead handler runs no `catch` or `finally`: its calls just never come back.
-      const never = new Promise<never>(() => {});
-      if (invocation?.dead) return never;
+      if (invocation?.dead) return new Promise(() => {});
       counts.calls++;
       let fault: Fault | undefined;
       if (faults.rate > 0 && random.chance(faults.rate)) {
@@ -86,8 +102,8 @@ export function createFaults(options: FaultOptions = {}): Faults {
       if (fault !== 'death' || !invocation) return track(make(fault));
       invocation.dead = true;
       if (random.chance(1 / 2)) track(make());
-      invocation.reject(new HandlerDied('the handler died'));
-      return never;
+      invocation.reject?.(new HandlerDied('the handler died'));
+      return new Promise(() => {});
     },
   };
 
@@ -97,15 +113,23 @@ export function createFaults(options: FaultOptions = {}): Faults {
     counts,
     wrap: (engine) => faultyDatabase(engine, dice),
     wrapVault: (vault) => faultyVault(vault, dice),
-    wrapClock: (clock) => () => clock() + (invocations.getStore()?.skewMs ?? 0),
-    invoke: (handler) =>
-      new Promise((resolve, reject) => {
-        const invocation = { skewMs: random.between(-skewMs, skewMs), dead: false, reject };
-        invocations.run(invocation, async () => handler()).then(resolve, reject);
-      }),
-    async settled() {
-      while (pending.size > 0) await Promise.all(pending);
+    wrapClock: (clock) => () => clock() + (scheduler.getStore()?.skewMs ?? 0),
+    invoke(handler) {
+      const invocation: Invocation = { skewMs: random.between(-skewMs, skewMs), dead: false };
+      return scheduler.run(
+        invocation,
+        () =>
+          new Promise((resolve, reject) => {
+            invocation.reject = reject;
+            Promise.resolve(handler()).then(resolve, reject);
+          }),
+      );
     },
+    // Run apart, so that the caller does not go on as part of whichever handler finished last.
+    settled: () =>
+      scheduler.run(undefined, async () => {
+        while (pending.size > 0) await Promise.all(pending);
+      }),
   };
   return faults;
 }

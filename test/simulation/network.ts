@@ -1,13 +1,19 @@
 // Between the clients and the bank. It repeats a request exactly as the client's transport does,
 // but without its pauses of whole seconds, and it loses some answers and doubles some requests.
-import { setTimeout as sleep } from 'node:timers/promises';
 import { HandlerDied } from './faults.js';
 
 const MAX_TRIES = 200;
 
 export class Violation extends Error {}
 
-export function createNetwork({ app, faults, random, errors }) {
+/** As much of a `Request` as the app reads. A real one's streams are slow to make. */
+function requestOf(url, { method, headers, body = '' }) {
+  const bytes = Buffer.from(body);
+  const declared = new Headers({ ...headers, 'content-length': String(bytes.length) });
+  return { url, method, headers: declared, arrayBuffer: async () => bytes };
+}
+
+export function createNetwork({ app, faults, sleep, random, errors }) {
   const counts = { requests: 0, unavailable: 0, databaseGaveUp: 0, answersLost: 0, doubled: 0 };
   const mishap = () => random.chance(faults.rate / 3);
 
@@ -15,7 +21,7 @@ export function createNetwork({ app, faults, random, errors }) {
   async function once(url, init) {
     counts.requests++;
     const response = await faults
-      .invoke(() => app.request(url, init))
+      .invoke(() => app.fetch(requestOf(url, init)))
       .catch((error) => (error instanceof HandlerDied ? undefined : Promise.reject(error)));
     if (!response || response.status < 500) return response;
     if (response.status !== 503)

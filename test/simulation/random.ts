@@ -7,16 +7,27 @@ export interface Random {
   between(low: number, high: number): number;
   chance(share: number): boolean;
   pick<T>(items: readonly T[]): T | undefined;
+  bytes: (count: number) => Buffer;
 }
 
 /** The same seed gives the same numbers. */
 export function seeded(seed: number | string): Random {
-  let count = 0;
-  const next = (): number => hash('md5', `${seed} ${count++}`, 'buffer').readUInt32BE() / 2 ** 32;
+  let [block, used, blocks] = [Buffer.alloc(0), 0, 0];
+  const word = (): number => {
+    if (used === block.length) [block, used] = [hash('sha512', `${seed} ${blocks++}`, 'buffer'), 0];
+    used += 4;
+    return block.readUInt32BE(used - 4);
+  };
+  const next = (): number => word() / 2 ** 32;
   return {
     next,
     between: (low, high) => low + Math.floor(next() * (high - low + 1)),
     chance: (share) => next() < share,
     pick: (items) => items[Math.floor(next() * items.length)],
+    bytes(count) {
+      const bytes = Buffer.alloc(count + 3);
+      for (let at = 0; at < count; at += 4) bytes.writeUInt32BE(word(), at);
+      return bytes.subarray(0, count);
+    },
   };
 }

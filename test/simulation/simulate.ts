@@ -1,4 +1,5 @@
 // Rounds of simultaneous operations under faults, each judged by the model, and then the audit.
+import { createHash } from 'node:crypto';
 import { auditTable } from '../../audit/audit.js';
 import { renewCertificates } from '../../functions/bank/principals/renew.js';
 import { keys } from '../../functions/store/layout.js';
@@ -16,20 +17,18 @@ import { openWorld, SKEW_SECONDS } from './world.js';
 const OPERATIONS_PER_SCENE = 1000;
 const DAY_SECONDS = 86_400;
 
-/**
- * The seed fixes every choice and every throw of the dice, but not which of two calls reaches the
- * database first. So a failure carries its history, and does not rely on happening again.
- */
-export async function simulate({ operations, seed, rate = 0.1, progress, ...options }) {
+/** The same seed gives the same `digest` of the history, whether the run passes or fails. */
+export async function simulate({ operations, seed, rate = 0.1, ...options }) {
   const world = await openWorld({ ...options, seed, rate });
   const random = seeded(seed);
   const result = { operations: 0, rounds: 0, events: 0, renewals: 0, outcomes: {} };
   let history = [];
+  const digest = createHash('sha256');
+  const endScene = () => digest.update(JSON.stringify([history, world.faults.counts]));
   try {
     for (let number = 1; result.operations < operations; number++) {
       const s = createScene(world, random, number);
       const until = Math.min(operations, result.operations + OPERATIONS_PER_SCENE);
-      history = [];
       const play = async (steps) => {
         await playRound(s, steps, ++result.rounds, history);
         for (const { type, code = 'ok' } of steps)
@@ -44,25 +43,37 @@ export async function simulate({ operations, seed, rate = 0.1, progress, ...opti
       }
       for (const steps of closing(s)) await play(steps);
       result.events += await checkFeeds(s, history);
+      endScene();
+      history = [];
 
       // The first gaps are long enough for the service's own certificates to need renewing.
       world.advance((number <= 2 ? 340 : 2) * DAY_SECONDS);
       result.renewals += (await renewCertificates(world.bank)).renewed;
-      progress?.(result);
     }
     const audit = await auditTable(world.bank.db);
     if (!audit.ok || audit.inUse.length > 0)
       throw new Violation(`the audit found ${JSON.stringify([audit.findings, audit.inUse])}`);
     const { faults, network, routes } = world;
-    return { ...result, faults: faults.counts, network: network.counts, routes, audit };
+    return {
+      ...result,
+      faults: faults.counts,
+      network: network.counts,
+      routes,
+      audit,
+      digest: endScene().digest('hex'),
+    };
   } catch (cause) {
     const lines = history.map(describe).join('\n');
-    throw new Violation(`History of the last scene:\n${lines}\n\nSeed ${seed}: ${cause.message}`, {
-      cause: cause instanceof Violation ? cause.cause : cause,
-    });
+    const where = `Seed ${seed}, after ${result.operations} operations`;
+    const violation = new Violation(
+      `History of the last scene:\n${lines}\n\n${where}: ${cause.message}`,
+      {
+        cause: cause instanceof Violation ? cause.cause : cause,
+      },
+    );
+    throw Object.assign(violation, { digest: endScene().digest('hex') });
   } finally {
     await world.faults.settled();
-    world.close();
   }
 }
 

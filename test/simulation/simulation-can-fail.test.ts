@@ -1,33 +1,31 @@
 // Each takes one safeguard away, between the store and the database, and the simulation must notice.
-import { join } from 'node:path';
-import { TransactWriteItemsCommand } from '@aws-sdk/client-dynamodb';
-import { describe, expect, inject, it } from 'vitest';
+import { describe, expect, it } from 'vitest';
+import { Setback } from '../../functions/store/engine.js';
+import { memoryEngine } from '../../local/embedded/engine.js';
 import { simulate } from './simulate.js';
 
-/** Makes the conditions on one kind of item always hold. */
-const withoutConditionsOn = (prefix) => (client) => ({
-  send(command) {
-    if (!(command instanceof TransactWriteItemsCommand)) return client.send(command);
-    const input = structuredClone(command.input);
-    for (const action of input.TransactItems.flatMap(Object.values)) {
-      const { ConditionExpression: condition, Key, Item } = action;
-      if (condition && (Key ?? Item).pk.S.startsWith(prefix))
-        action.ConditionExpression = `attribute_exists(pk) OR attribute_not_exists(pk) OR ${condition}`;
-    }
-    return client.send(new TransactWriteItemsCommand(input));
-  },
+const withoutConditionsOn = (prefix) => (engine) => ({
+  ...engine,
+  commit: (changes, token) =>
+    engine.commit(
+      changes.map((each) => (each.key.pk.startsWith(prefix) ? { ...each, when: undefined } : each)),
+      token,
+    ),
 });
 
 /** Hides the reason for a conflict, so that the store does not try again. */
-const withoutConflictRetry = (client) => ({
-  send: (command) =>
-    client.send(command).catch((error) => {
-      for (const reason of error.CancellationReasons ?? []) {
-        if (reason.Code === 'TransactionConflict') reason.Code = 'Unexpected';
-      }
-      throw error;
+const withoutConflictRetry = (engine) => ({
+  ...engine,
+  commit: (changes, token) =>
+    engine.commit(changes, token).catch((error) => {
+      throw error instanceof Setback && error.kind === 'busy' ? error.cause : error;
     }),
 });
+
+const failureOf = async (sabotage) =>
+  simulate({ ...(await memoryEngine()), seed: 7, operations: 5000, sabotage }).catch(
+    (error) => error,
+  );
 
 describe('the simulation fails, with its seed and history, without', { timeout: 900_000 }, () => {
   it.each([
@@ -36,14 +34,16 @@ describe('the simulation fails, with its seed and history, without', { timeout: 
     ['the condition on a budget', withoutConditionsOn('budget#'), /no order of round/],
     ['the retry after a conflict', withoutConflictRetry, /failed/],
   ])('%s', async (_name, sabotage, complaint) => {
-    const { message } = await simulate({
-      endpoint: inject('dynamodbEndpoint'),
-      keyFolder: join(inject('scratch'), 'simulation'),
-      seed: 7,
-      operations: 5000,
-      sabotage,
-    }).catch((error) => error);
-    expect(message).toMatch(/^History of the last scene:\n1 \d+ enrol .*\nSeed 7: /s);
-    expect(message.split('Seed 7: ')[1]).toMatch(complaint);
+    const { message } = await failureOf(sabotage);
+    const [history, verdict] = message.split(/\nSeed 7, after \d+ operations: /);
+    expect(history).toMatch(/^History of the last scene:\n\d+ \d+ enrol /);
+    expect(verdict).toMatch(complaint);
   });
+});
+
+it('fails again in the same way, given the same seed', async () => {
+  const first = await failureOf(withoutConditionsOn('cheque#'));
+  const second = await failureOf(withoutConditionsOn('cheque#'));
+  expect(first.message).toContain('no order of round');
+  expect([second.message, second.digest]).toEqual([first.message, first.digest]);
 });

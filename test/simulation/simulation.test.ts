@@ -1,25 +1,23 @@
-import { join } from 'node:path';
-import { expect, inject, it } from 'vitest';
+import { execFile } from 'node:child_process';
+import { promisify } from 'node:util';
+import { expect, it } from 'vitest';
 import { principalRoutes } from '../../client/api.js';
+import { memoryEngine } from '../../local/embedded/engine.js';
 import { operateRoutes } from '../../shared/api/routes/operate.js';
 import { FAULTS } from './dice.js';
 import { simulate } from './simulate.js';
 
 const PATIENCE_MS = 900_000;
 
-const run = (options) =>
-  simulate({
-    endpoint: inject('dynamodbEndpoint'),
-    keyFolder: join(inject('scratch'), 'simulation'),
-    seed: 1,
-    operations: 2000,
-    ...options,
-  });
+const run = async (options) => simulate({ ...(await memoryEngine()), ...options });
 
 it(
   'loses no money in 2,000 operations with faults on a tenth of the calls',
   async () => {
-    const { operations, faults, outcomes, routes, audit } = await run({ rate: 0.1 });
+    const { operations, faults, outcomes, routes, audit } = await run({
+      seed: 1,
+      operations: 2000,
+    });
     expect(audit).toMatchObject({ ok: true, inUse: [] });
 
     // The run is worth something only if all this really happened in it.
@@ -47,3 +45,15 @@ it(
   },
   PATIENCE_MS,
 );
+
+it('prints the same digest for a seed in another process, and another for the next seed', async () => {
+  const command = '--import tsx test/simulation/run.ts --seed 5 --operations 150'.split(' ');
+  const [{ stdout }, same, next] = await Promise.all([
+    promisify(execFile)(process.execPath, command),
+    // These two share an event loop, which must not change the order of either's calls.
+    run({ seed: 5, operations: 150 }),
+    run({ seed: 6, operations: 150 }),
+  ]);
+  expect(/^digest: ([0-9a-f]{64})$/m.exec(stdout)[1]).toBe(same.digest);
+  expect(next.digest).not.toBe(same.digest);
+});

@@ -5,7 +5,12 @@ import { isDeepStrictEqual } from 'node:util';
 /** Within the clocks' skew of a deadline, either answer is right. */
 export const MAYBE = 'maybe';
 
-export class Mismatch extends Error {}
+/** Not an `Error`: the judge meets thousands, and has no use for their stacks. */
+export class Mismatch {
+  constructor(message) {
+    this.message = message;
+  }
+}
 
 export const not = (truth) => (truth === MAYBE ? MAYBE : !truth);
 

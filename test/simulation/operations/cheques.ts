@@ -1,5 +1,5 @@
-import { sign } from '../../../client/index.js';
 import { sweep } from '../../../functions/bank/cheques/sweep.js';
+import { issue } from '../../../shared/saproxy/issue.js';
 import { HandlerDied } from '../faults.js';
 import { REALM } from '../world.js';
 import { dateOf, minorOf, money, signed } from './answers.js';
@@ -7,10 +7,7 @@ import { dateOf, minorOf, money, signed } from './answers.js';
 function signOffline({ callers, world }, { by, to, accountId, amount, currency, nbf, exp }) {
   const rights = { actions: ['pay'], amount: money(amount, currency) };
   const draft = { kind: 'cheque', to, object: `account:${accountId}@${REALM}`, rights };
-  return sign(callers[by], draft, {
-    notBefore: dateOf(nbf || world.now()),
-    expiresAt: dateOf(exp),
-  });
+  return issue(callers[by], draft, world.stamp(exp, nbf));
 }
 
 /** A cheque is named by its id, or shown: bare, or under its guarantee. */

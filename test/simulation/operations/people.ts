@@ -1,15 +1,13 @@
 // Each operation can `choose` its terms from the model as it stands, and `perform` them on the bank.
 // No two operations of a round have a `claim` in common.
-import { createEnrolment, fileSigner, generateKey } from '../../../client/index.js';
 import { idOf } from '../../../shared/saproxy/bundle.js';
+import { selfSign } from '../../../shared/saproxy/issue.js';
 import { Violation } from '../network.js';
-import { dateOf } from './answers.js';
 
 async function newKey({ world }, name, custody) {
   if (custody === 'hosted') return {};
-  const signer = fileSigner(generateKey(custody));
-  const notBefore = dateOf(world.now());
-  return { signer, enrolment: await createEnrolment(name, signer, { notBefore }) };
+  const signer = world.newSigner(custody);
+  return { signer, enrolment: await selfSign(signer, name, world.stamp(world.now() + 3600)) };
 }
 
 /**
