@@ -66,7 +66,7 @@ export function createFaults(options: FaultOptions = {}): Faults {
   const random = seeded(`faults ${seed}`);
   const names = ['calls', 'overlaps', ...FAULTS];
   const counts = Object.fromEntries(names.map((name) => [name, 0])) as Counts;
-  const scheduler =
+  const scheduler: Scheduler =
     options.scheduler ?? Object.assign(new AsyncLocalStorage<Invocation | undefined>(), { sleep });
   const pending = new Set<Promise<unknown>>();
 
