@@ -3,7 +3,7 @@ import type { Page } from '../shared/api/fields.js';
 import type { InputOf, ResponseOf, Route, Routes } from '../shared/api/route.js';
 import { refuse } from '../shared/saproxy/refusal.js';
 import { type Friendly, plain } from './input.js';
-import type { CallOptions, Send } from './transport.js';
+import { type CallOptions, parseAnswer, type Send } from './transport.js';
 
 /** Await it for one page, or use `for await` to go through every page. */
 export type List<T> = Promise<Page<T>> & AsyncIterable<T>;
@@ -37,7 +37,7 @@ export function methodsFor<R extends Routes>(routes: R, send: Send): Methods<R> 
     const call = async (input?: object, options?: CallOptions): Promise<Page<unknown>> => {
       const { headers, text } = await send(route, fieldsOf(input), options);
       return {
-        ...parseAnswer(text),
+        ...parseAnswer<Page<unknown>>(text),
         ...(headers.get('Idempotent-Replayed') === 'true' && { replayed: true }),
       };
     };
@@ -57,12 +57,4 @@ export function methodsFor<R extends Routes>(routes: R, send: Send): Methods<R> 
     return [name, name.startsWith('list') ? list : call];
   });
   return Object.fromEntries(methods);
-}
-
-function parseAnswer(text: string): Page<unknown> {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return refuse('not_found', 'something other than the bank answered, and not in JSON');
-  }
 }

@@ -1,9 +1,12 @@
 import { randomUUID } from 'node:crypto';
 import type { Problem } from '../shared/api/problem.js';
 import type { Route } from '../shared/api/route.js';
+import { operateRoutes } from '../shared/api/routes/operate.js';
+import { realmOf } from '../shared/saproxy/party.js';
 import { Refusal, refuse } from '../shared/saproxy/refusal.js';
 import { checkOptions } from './options.js';
 import { backOff, isWorthRepeating, within } from './patience.js';
+import { pathOf, queryOf } from './request-url.js';
 
 export type Fetch = (url: string, init: RequestInit) => Response | Promise<Response>;
 
@@ -62,16 +65,26 @@ export function createTransport(options: TransportOptions, authorise: Authorise)
     { url, ...request }: Outgoing,
     signal: AbortSignal,
   ): Promise<Answer & { status: number }> => {
-    const send = options.fetch ?? fetch;
-    const response = await send(url.href, { ...request, redirect: 'manual', signal });
+    const call = options.fetch ?? fetch;
+    const response = await call(url.href, { ...request, redirect: 'manual', signal });
     // Unlike `text()`, this keeps a statement's byte-order mark.
     const text = Buffer.from(await response.arrayBuffer()).toString();
     return { status: response.status, headers: response.headers, text };
   };
 
-  return async (route, input = {}, call) => {
+  // Only an operator's paths hold names. Its own routes stay open when discovery is shut.
+  let realm: string | undefined;
+  const findRealm = async (signal?: AbortSignal): Promise<string> => {
+    if (realm) return realm;
+    const { text } = await send(operateRoutes.getPrincipal, { name: 'bank' }, { signal });
+    realm = realmOf(parseAnswer<{ name: string }>(text).name);
+    return realm;
+  };
+
+  const send: Send = async (route, input = {}, call) => {
     const { idempotencyKey, signal } = callOptions(call);
-    const request = toRequest(base, route, input, idempotencyKey);
+    const { path, rest } = await pathOf(route, input, () => findRealm(signal));
+    const request = toRequest(new URL(base + path), route, rest, idempotencyKey);
     for (let tries = 0; ; tries++) {
       const headers = await authorise(request);
       let answer: (Answer & { status: number }) | undefined;
@@ -102,6 +115,15 @@ export function createTransport(options: TransportOptions, authorise: Authorise)
       await backOff(tries, answer?.headers, signal);
     }
   };
+  return send;
+}
+
+export function parseAnswer<T>(text: string): T {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return refuse('not_found', 'something other than the bank answered, and not in JSON');
+  }
 }
 
 function whyUnreached(error: unknown, timeoutMs: number): string {
@@ -129,21 +151,18 @@ export function baseOf(url: string, field = 'url'): string {
   return parsed.origin + parsed.pathname.replace(/\/+$/, '');
 }
 
-function toRequest(base: string, route: Route, input: object, idempotencyKey: string): Outgoing {
-  const rest: Record<string, unknown> = { ...input };
-  const path = route.path.replace(/\{(\w+)\}/g, (_, name: string) => {
-    const value = rest[name];
-    delete rest[name];
-    if (typeof value !== 'string' || /^\.{0,2}$/.test(value))
-      refuse('malformed', `${name} is missing`, { field: name });
-    return encodeURIComponent(value);
-  });
+function toRequest(
+  url: URL,
+  route: Route,
+  rest: Record<string, unknown>,
+  idempotencyKey: string,
+): Outgoing {
   if (!/^[ -~]{1,255}$/.test(idempotencyKey)) {
     refuse('malformed', 'idempotencyKey must be 1 to 255 printable ASCII characters', {
       field: 'idempotencyKey',
     });
   }
-  const request: Outgoing = { method: route.method, url: new URL(base + path), headers: {} };
+  const request: Outgoing = { method: route.method, url, headers: {} };
   if (route.method === 'POST') request.headers['idempotency-key'] = idempotencyKey;
   if (route.body)
     return {
@@ -151,8 +170,7 @@ function toRequest(base: string, route: Route, input: object, idempotencyKey: st
       headers: { ...request.headers, 'content-type': 'application/json' },
       body: JSON.stringify(rest),
     };
-  for (const [name, value] of Object.entries(rest))
-    request.url.searchParams.set(name, String(value));
+  url.search = queryOf(rest);
   return request;
 }
 
