@@ -1,23 +1,36 @@
 // ISO 20022 camt.053.001.08, the bank-to-customer statement.
 import { timestamp } from '../api/fields.js';
 import { formatDecimal, money } from '../saproxy/amounts.js';
+import { sha256 } from '../saproxy/token.js';
 import type { LedgerEntry } from './ledger.js';
-import type { Statement } from './statement.js';
+import { closingMs, dayOf, type Statement, statementId } from './statement.js';
 
 const NAMESPACE = 'urn:iso:std:iso:20022:tech:xsd:camt.053.001.08';
+const MAX_ID_CHARACTERS = 35;
+/** Any longer, and the longest statement would outgrow one answer. */
+const MAX_SUMMARY_CHARACTERS = 70;
+
+const LABELS: Record<LedgerEntry['type'], string> = {
+  cheque: 'Cheque',
+  deposit: 'Deposit',
+  withdrawal: 'Withdrawal',
+};
 
 /** An element, with its text or its children. Text is escaped on the way out, and nowhere else. */
 type Element = [name: string, ...content: (string | Element | undefined | false)[]];
 
 export function toCamt053(statement: Statement): string {
-  const { id, currency, part, isLastPart } = statement;
+  const { realm, currency, part, isLastPart } = statement;
+  const id = statementId(statement);
+  const lastMs = closingMs(statement);
+  const servicerId = realm.length <= MAX_ID_CHARACTERS ? realm : sha256(realm).slice(0, 32);
   const created: Element = ['CreDtTm', timestamp(statement.createdAtMs)];
   const balance = (code: string, minor: bigint, atMs: number): Element => [
     'Bal',
     ['Tp', ['CdOrPrtry', ['Cd', code]]],
     [`Amt Ccy="${currency}"`, formatDecimal(money(currency, minor < 0n ? -minor : minor))],
     ['CdtDbtInd', minor < 0n ? 'DBIT' : 'CRDT'],
-    ['Dt', ['DtTm', timestamp(atMs)]],
+    ['Dt', ['Dt', dayOf(atMs)]],
   ];
   const document: Element = [
     `Document xmlns="${NAMESPACE}"`,
@@ -29,18 +42,18 @@ export function toCamt053(statement: Statement): string {
         ['Id', id],
         ['StmtPgntn', ['PgNb', String(part)], ['LastPgInd', String(isLastPart)]],
         created,
-        ['FrToDt', ['FrDtTm', timestamp(statement.fromMs)], ['ToDtTm', timestamp(statement.toMs)]],
+        ['FrToDt', ['FrDtTm', timestamp(statement.fromMs)], ['ToDtTm', timestamp(lastMs)]],
         [
           'Acct',
           ['Id', ['Othr', ['Id', statement.account]]],
           ['Ccy', currency],
           ['Ownr', ['Nm', statement.holder]],
-          ['Svcr', ['FinInstnId', ['Nm', statement.realm]]],
+          ['Svcr', ['FinInstnId', ['Nm', realm], ['Othr', ['Id', servicerId]]]],
         ],
         // A balance between two parts is an interim one.
         balance(part === 1 ? 'OPBD' : 'ITBD', statement.openingMinor, statement.fromMs),
-        balance(isLastPart ? 'CLBD' : 'ITBD', statement.closingMinor, statement.toMs),
-        ...statement.entries.map(entryElement),
+        balance(isLastPart ? 'CLBD' : 'ITBD', statement.closingMinor, lastMs),
+        ...statement.entries.map((entry) => entryElement(realm, entry)),
         statement.provisional && [
           'AddtlStmtInf',
           'Provisional: entries may still be added to the last few minutes.',
@@ -51,40 +64,54 @@ export function toCamt053(statement: Statement): string {
   return `<?xml version="1.0" encoding="UTF-8"?>\n${render(document, 0)}\n`;
 }
 
-function entryElement({
-  id,
-  type,
-  direction,
-  amount,
-  counterparty,
-  reference,
-  atMs,
-}: LedgerEntry): Element {
-  const at: Element = ['DtTm', timestamp(atMs)];
-  // A reference holds 35 characters and a line of text 140, so both are cut to fit without loss.
+function entryElement(realm: string, entry: LedgerEntry): Element {
+  const { id, type, direction, amount, counterparty, reference, atMs } = entry;
+  // The schema allows a time in its place, but AqBanking and Odoo read only a date.
+  const day: Element = ['Dt', dayOf(atMs)];
+  // Importers know an entry again by this, and differ in where they look for it.
+  const entryReference = id.slice(0, 32);
+  // A line of text holds 140 characters.
   const lines = reference?.match(/.{1,140}/gsu) ?? [];
   return [
     'Ntry',
+    ['NtryRef', entryReference],
     [`Amt Ccy="${amount.currency}"`, formatDecimal(amount)],
     ['CdtDbtInd', direction === 'credit' ? 'CRDT' : 'DBIT'],
     ['Sts', ['Cd', 'BOOK']],
-    ['BookgDt', at],
-    ['ValDt', at],
-    ['AcctSvcrRef', id.slice(0, 32)],
+    ['BookgDt', day],
+    ['ValDt', day],
+    ['AcctSvcrRef', entryReference],
     ['BkTxCd', ['Prtry', ['Cd', type]]],
-    (counterparty !== undefined || lines.length > 0) && [
+    [
       'NtryDtls',
       [
         'TxDtls',
-        counterparty !== undefined && [
+        [
+          'Refs',
+          ['AcctSvcrRef', entryReference],
+          // AqBanking takes a transaction's unique id only from a reference of this type.
+          ['Prtry', ['Tp', 'FI-UMSATZ-ID'], ['Ref', entryReference]],
+        ],
+        // The far side of a deposit or withdrawal is the bank.
+        [
           'RltdPties',
-          [direction === 'credit' ? 'Dbtr' : 'Cdtr', ['Pty', ['Nm', counterparty]]],
+          [direction === 'credit' ? 'Dbtr' : 'Cdtr', ['Pty', ['Nm', counterparty ?? realm]]],
         ],
         lines.length > 0 && ['RmtInf', ...lines.map((line): Element => ['Ustrd', line])],
+        ['AddtlTxInf', `${LABELS[type]} ${id}`],
       ],
     ],
-    ['AddtlNtryInf', id],
+    ['AddtlNtryInf', summaryOf(entry)],
   ];
+}
+
+/** A line for people, which is all that some importers show of an entry's party and reference. */
+function summaryOf({ type, direction, counterparty, reference }: LedgerEntry): string {
+  const party = counterparty ? ` ${direction === 'credit' ? 'from' : 'to'} ${counterparty}` : '';
+  const characters = [...`${LABELS[type]}${party}${reference ? `: ${reference}` : ''}`];
+  if (characters.length > MAX_SUMMARY_CHARACTERS)
+    characters.splice(MAX_SUMMARY_CHARACTERS - 1, Number.POSITIVE_INFINITY, '…');
+  return characters.join('');
 }
 
 /** Only the outer levels get a line each, which keeps a long statement small. */

@@ -2,7 +2,7 @@ import { stringify } from 'csv-stringify/sync';
 import { timestamp } from '../api/fields.js';
 import { formatDecimal, money } from '../saproxy/amounts.js';
 import { signedMinor } from './ledger.js';
-import type { Statement } from './statement.js';
+import { closingMs, type Statement } from './statement.js';
 
 const COLUMNS = [
   'time',
@@ -50,7 +50,7 @@ export function toCsv(statement: Statement): string {
     });
   }
   rows.push({
-    time: timestamp(statement.toMs),
+    time: timestamp(closingMs(statement)),
     type: isLastPart ? 'closing balance' : 'carried forward',
     balance: decimal(statement.closingMinor),
   });

@@ -1,8 +1,9 @@
+import { timestamp } from '../api/fields.js';
+import { sha256 } from '../saproxy/token.js';
 import type { LedgerEntry } from './ledger.js';
 
 /** An account's entries for a period, oldest first. Opening plus the entries is closing. */
 export interface Statement {
-  id: string;
   realm: string;
   account: string;
   holder: string;
@@ -19,4 +20,27 @@ export interface Statement {
   openingMinor: bigint;
   closingMinor: bigint;
   entries: LedgerEntry[];
+}
+
+/** The last instant that it covers, which dates its closing balance. */
+export function closingMs({ fromMs, toMs, entries }: Statement): number {
+  // A part can end between two entries of the same millisecond.
+  return Math.max(fromMs, toMs - 1, entries.at(-1)?.atMs ?? 0);
+}
+
+export function dayOf(atMs: number): string {
+  return timestamp(atMs).slice(0, 10);
+}
+
+/**
+ * The same for the same days and entries, whenever it is fetched. Importers skip a statement whose
+ * id they have seen, so one that has gained an entry gets another.
+ */
+export function statementId(statement: Statement): string {
+  const { realm, account, fromMs, part, entries } = statement;
+  const days = [dayOf(fromMs), dayOf(closingMs(statement))];
+  return sha256([realm, account, ...days, part, ...entries.map(({ id }) => id)].join(' ')).slice(
+    0,
+    32,
+  );
 }

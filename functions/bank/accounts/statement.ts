@@ -1,9 +1,8 @@
-import { timestamp } from '../../../shared/api/fields.js';
 import type { RequestOf } from '../../../shared/api/route.js';
 import type { readRoutes } from '../../../shared/api/routes/read.js';
 import { type LedgerEntry, signedMinor } from '../../../shared/payments/ledger.js';
 import { DAY_SECONDS } from '../../../shared/payments/lifetimes.js';
-import type { Statement } from '../../../shared/payments/statement.js';
+import { dayOf, type Statement } from '../../../shared/payments/statement.js';
 import { toCamt053 } from '../../../shared/payments/statement-camt.js';
 import { toCsv } from '../../../shared/payments/statement-csv.js';
 import { refuse } from '../../../shared/saproxy/refusal.js';
@@ -58,7 +57,6 @@ export async function statementOf(
   const entries = rows.map(({ record }) => record);
   const openingMinor = await balanceBefore(attempt, id, start);
   const statement: Statement = {
-    id: attempt.random(16).toString('hex'),
     realm,
     account: id,
     holder,
@@ -76,7 +74,7 @@ export async function statementOf(
   const { write, type, extension } = FORMATS[query.format];
   const headers = {
     'Content-Type': type,
-    'Content-Disposition': `attachment; filename="${id}-${timestamp(fromMs).slice(0, 10)}${query.cursor ? `-${part}` : ''}.${extension}"`,
+    'Content-Disposition': `attachment; filename="${id}-${dayOf(fromMs)}${query.cursor ? `-${part}` : ''}.${extension}"`,
     'Countersign-Provisional': String(statement.provisional),
     ...(next && { 'Countersign-Next-Cursor': toCursor(`${statement.part + 1} ${next.position}`) }),
   };

@@ -60,8 +60,8 @@ describe.each([
     const xml = await text(alice, { id, from, to, format: 'camt.053' });
     expect(balancesOf(xml)).toEqual([`OPBD ${opening}`, `CLBD ${closing}`]);
     expect(
-      [...xml.matchAll(/<Ntry><Amt Ccy="(\w+)">([\d.]+)<\/Amt><CdtDbtInd>(\w+)/g)].map((match) =>
-        match.slice(1),
+      [...xml.matchAll(/<\/NtryRef><Amt Ccy="(\w+)">([\d.]+)<\/Amt><CdtDbtInd>(\w+)/g)].map(
+        (match) => match.slice(1),
       ),
     ).toEqual([
       [currency, paid, 'DBIT'],
@@ -84,6 +84,7 @@ it('keeps a reference as text in a spreadsheet and in XML', async () => {
   ).toEqual(["'=SUM(A1)", "' @cmd", '"a;=1"', '"<b>&""\u0001請求"']);
   const xml = await text(alice, { id: alice.account, format: 'camt.053' });
   expect(xml).toContain('<Ustrd>&#60;b&#62;&#38;"\ufffd請求</Ustrd>');
+  expect(xml).toContain(`<AddtlNtryInf>Deposit: ${'é'.repeat(60)}…<`);
   expect(xml).toContain(`<Ustrd>${'é'.repeat(140)}</Ustrd><Ustrd>${'é'.repeat(116)}</Ustrd>`);
 });
 
@@ -107,6 +108,55 @@ it('is provisional until its period has been over for five minutes, and takes a 
   expect(
     rowsOf(await text(alice, { id: alice.account, from: day, to: day })).map((row) => row[7]),
   ).toEqual(['0.00', '5.00', '5.00']);
+});
+
+describe('for an importer', () => {
+  const valuesOf = (xml, pattern) =>
+    [...xml.matchAll(new RegExp(`${pattern}([^<]+)`, 'g'))].map(([, value]) => value);
+  let alice, day, nextDay, camt;
+  beforeAll(async () => {
+    bank.advance(86_400 - (Math.floor(bank.clock() / 1000) % 86_400));
+    [day, nextDay] = [0, 86_400].map((seconds) => bank.time(seconds).toISOString().slice(0, 10));
+    alice = await bank.person('alice', { pounds: 5 });
+    camt = (query) => text(alice, { id: alice.account, format: 'camt.053', ...query });
+  });
+
+  it('dates entries and balances by the day, and closes on the last day of the period', async () => {
+    const xml = await camt({ from: day, to: day });
+    expect(valuesOf(xml, '<BookgDt><Dt>')).toEqual([day]);
+    expect(valuesOf(xml, '<ValDt><Dt>')).toEqual([day]);
+    expect(valuesOf(xml, '<Dt><Dt>')).toEqual([day, day]);
+    expect(valuesOf(xml, '<ToDtTm>')).toEqual([`${day}T23:59:59.999Z`]);
+    const csv = await text(alice, { id: alice.account, from: day, to: day });
+    expect(rowsOf(csv).at(-1)[0]).toBe(`${day}T23:59:59.999Z`);
+  });
+
+  it('labels a deposit in words, keeps its whole id, and identifies the bank', async () => {
+    const xml = await camt();
+    const [{ id }] = (await alice.listEntries({ id: alice.account })).items;
+    expect(valuesOf(xml, '<AddtlNtryInf>')).toEqual(['Deposit']);
+    expect(valuesOf(xml, '<Dbtr><Pty><Nm>')).toEqual(['bank.test']);
+    expect(valuesOf(xml, '<AddtlTxInf>')).toEqual([`Deposit ${id}`]);
+    expect(valuesOf(xml, '<(?:NtryRef|AcctSvcrRef|Ref)>')).toEqual(Array(4).fill(id.slice(0, 32)));
+    expect(valuesOf(xml, '<Svcr>.*<Othr><Id>')).toEqual(['bank.test']);
+  });
+
+  it('keeps its id until it gains an entry, and an entry keeps its reference in any period', async () => {
+    const idsOf = (xml) => valuesOf(xml, '(?:<MsgId>|<Stmt>\\s*<Id>)');
+    const early = await camt({ from: day, to: day });
+    expect(idsOf(await camt())).toEqual(idsOf(await camt()));
+    await bank.operator.deposit({ id: alice.account, amount: gbp(5) });
+    const whole = await camt({ from: day, to: day });
+    expect(idsOf(whole)).toHaveLength(2);
+    expect(idsOf(whole)).not.toContain(idsOf(early)[1]);
+
+    bank.advance(86_400);
+    await bank.operator.deposit({ id: alice.account, amount: gbp(5) });
+    expect(idsOf(await camt({ from: day, to: day }))).toEqual(idsOf(whole));
+    const references = valuesOf(await camt({ from: day, to: nextDay }), '<NtryRef>');
+    expect(new Set(references).size).toBe(3);
+    expect(references.slice(0, 2)).toEqual(valuesOf(whole, '<NtryRef>'));
+  });
 });
 
 it('refuses to cut a long period short, and gives it in parts that join up and fit one answer', async () => {
