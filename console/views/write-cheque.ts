@@ -1,4 +1,4 @@
-import { formatMoney, parseMoney } from '../../shared/saproxy/amounts.js';
+import { formatMoney, parseMoneyIn } from '../../shared/saproxy/amounts.js';
 import { LIMITS } from '../../shared/saproxy/limits.js';
 import type { Money } from '../../shared/saproxy/money.js';
 import { refuse } from '../../shared/saproxy/refusal.js';
@@ -97,7 +97,7 @@ function chequeForm(session: Session, sources: Source[]): HTMLElement {
   const review = (): void => {
     fill(message);
     const text = read(reference, parseReference);
-    const money = read(amount, (typed) => parseMoney(`${typed} ${currency.value}`));
+    const money = read(amount, (typed) => parseMoneyIn(currency.value.trim().toUpperCase(), typed));
     if (text === undefined || !money) return;
     const name = to.value.trim().toLowerCase();
     const draft = {

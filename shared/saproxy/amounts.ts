@@ -8,6 +8,19 @@ export const MAX_MINOR: bigint = 10n ** 18n - 1n;
 
 const MAX_TYPED = 40;
 
+/** A number, with a currency's code or sign on either side. */
+const TYPED =
+  /^(?:([a-z]{3})\s*)?(\p{Sc})?\s*(\d[\d.,'’\u00a0\u202f]*?)\s*(\p{Sc})?\s*([a-z]{3})?$/iu;
+
+/** Signs that name a currency by themselves. Many currencies are written `$` or `¥`. */
+const SIGNS: Record<string, string> = { '£': 'GBP', '€': 'EUR', '₹': 'INR' };
+
+/**
+ * Digits in threes, or in India's twos and a three, then perhaps decimals after a different mark.
+ * An ordinary space is no such mark: on a command line it parts two numbers.
+ */
+const GROUPED = /^([1-9]\d{0,2}(\D)(?:\d{3}\2)*\d{3}|[1-9]\d?(,)(?:\d{2},)+\d{3})(?:([.,])(\d+))?$/;
+
 export function money(currency: string, minor: bigint): Money {
   return { currency, minor: minor.toString() };
 }
@@ -38,22 +51,32 @@ export function formatMoney(amount: Money): string {
  *
  * @example
  * parseMoney('125.50 gbp'); // { currency: 'GBP', minor: '12550' }
+ * parseMoney('£2,400.00'); // { currency: 'GBP', minor: '240000' }
  */
 export function parseMoney(text: string): Money {
+  return parseMoneyIn(undefined, text);
+}
+
+/** As `parseMoney`, where the currency may be known already. The text then need not give it. */
+export function parseMoneyIn(known: string | undefined, text: string): Money {
   const typed = text.trim();
   const wrong = (why: string): never =>
     refuse('malformed', `"${printable(typed.slice(0, MAX_TYPED))}" ${why}`);
   if (typed.length > MAX_TYPED) return wrong('is too long to be an amount');
-  const [, before, number = '', after] =
-    /^(?:([a-z]{3})\s*)?([0-9][0-9.,]*)(?:\s*([a-z]{3}))?$/i.exec(typed) ?? [];
-  const currency = (before && after ? undefined : (before ?? after))?.toUpperCase();
-  if (!currency) return wrong('is not an amount: write a number and a currency, as in 125.50 GBP');
-  if (number.includes(',')) {
-    return wrong('is ambiguous: a comma can mark thousands or decimals. Write 1250 or 1.25');
+  const [, codeBefore, signBefore, number, signAfter, codeAfter] = TYPED.exec(typed) ?? [];
+  const code = (codeBefore ?? codeAfter)?.toUpperCase();
+  const sign = signBefore ?? signAfter;
+  const currency = code ?? known ?? SIGNS[sign ?? ''];
+  if (sign && !currency)
+    return wrong(`is ambiguous: write the currency's code in place of ${sign}`);
+  if (!number || !currency || (codeBefore && codeAfter) || (signBefore && signAfter)) {
+    const form = known ? 'a number, as in 125.50' : 'a number and a currency, as in 125.50 GBP';
+    return wrong(`is not an amount: write ${form}`);
   }
-  const [whole = '', fraction = '', ...rest] = number.split('.');
-  if (rest.length > 0 || number.endsWith('.')) return wrong('has a misplaced decimal point');
   const exponent = exponentOf(currency);
+  if (known && currency !== known) return wrong(`is not in ${known}`);
+  if (sign && sign !== signOf(currency)) return wrong(`is not in ${currency}`);
+  const [whole, fraction] = splitNumber(number, exponent, wrong);
   if (fraction.length > exponent) {
     return wrong(`has too many decimals: ${currency} has ${exponent || 'none'}`);
   }
@@ -61,4 +84,38 @@ export function parseMoney(text: string): Money {
   if (minor === 0n) return wrong('is not above zero');
   if (minor > MAX_MINOR) return wrong('is too large: at most 18 digits of minor units');
   return money(currency, minor);
+}
+
+function signOf(currency: string): string | undefined {
+  return new Intl.NumberFormat('en', {
+    style: 'currency',
+    currency,
+    currencyDisplay: 'narrowSymbol',
+  })
+    .formatToParts(1)
+    .find(({ type }) => type === 'currency')?.value;
+}
+
+/** The digits before and after the decimal mark. */
+function splitNumber(
+  number: string,
+  exponent: number,
+  wrong: (why: string) => never,
+): [whole: string, fraction: string] {
+  // A lone point is always decimal. So is a comma that has too few digits after it to mark thousands.
+  const plain = /^(\d+)(?:\.(\d+)|,(\d{1,2}))?$/.exec(number);
+  if (plain) return [plain[1] ?? '', plain[2] ?? plain[3] ?? ''];
+  const [, grouped, western, indian, point, fraction = ''] = GROUPED.exec(number) ?? [];
+  const mark = western ?? indian;
+  // The last three digits could be decimals: after a lone comma, or in a currency that has three.
+  const isInDoubt =
+    exponent > 0 &&
+    (/^\d+,\d{3,}$/.test(number) || (exponent >= 3 && !point && /[.,]/.test(mark ?? '')));
+  if (isInDoubt) {
+    return wrong(
+      'is ambiguous: its last mark could be for thousands or decimals. Write 1250 or 1.25',
+    );
+  }
+  if (!grouped || mark === point) return wrong('has a misplaced decimal point or thousands mark');
+  return [grouped.replace(/\D/g, ''), fraction];
 }

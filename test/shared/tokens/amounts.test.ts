@@ -1,7 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { formatMoney, parseMoney } from '../../../client/verify.js';
-import { MAX_MINOR } from '../../../shared/saproxy/amounts.js';
+import { amountText } from '../../../console/wording.js';
+import { MAX_MINOR, parseMoneyIn } from '../../../shared/saproxy/amounts.js';
 import { EXPONENTS } from '../../../shared/saproxy/currencies.js';
 import { Money } from '../../../shared/saproxy/money.js';
 
@@ -30,8 +31,50 @@ test.each([' 125.5 gbp\n', 'GBP 125.50', 'gbp125.5', '125.50\u00a0GBP'])(
 );
 
 test.each([
+  ['2,400.00 GBP', '2400.00 GBP'],
+  ['£500', '500.00 GBP'],
+  ['1.250,00 €', '1250.00 EUR'],
+  ['12,5 EUR', '12.50 EUR'],
+  ['1\u202f250,00\u00a0€', '1250.00 EUR'],
+  ["CHF 1'250", '1250.00 CHF'],
+  ['₹12,34,567.80', '1234567.80 INR'],
+  ['$1,250,000 CAD', '1250000.00 CAD'],
+  ['1,250 JPY', '1250 JPY'],
+  ['1,250.500 KWD', '1250.500 KWD'],
+  ['1.250,500 KWD', '1250.500 KWD'],
+])('%s can only mean %s', (text, meant) => {
+  expect(formatMoney(parseMoney(text))).toBe(meant);
+});
+
+test("where the account's currency is known, the text may leave it out but not contradict it", () => {
+  for (const text of ['2,400.00', '£2400', '2400 gbp', '£2,400.00 GBP'])
+    expect(parseMoneyIn('GBP', text)).toEqual({ currency: 'GBP', minor: '240000' });
+  expect(parseMoneyIn('USD', '$5')).toEqual({ currency: 'USD', minor: '500' });
+  expect(parseMoneyIn('GIP', '£5')).toEqual({ currency: 'GIP', minor: '500' });
+  for (const text of ['$5', '€5', '5 EUR'])
+    expect(() => parseMoneyIn('GBP', text)).toThrow('is not in GBP');
+  expect(() => parseMoneyIn('GBP', '1,250')).toThrow('ambiguous');
+});
+
+test.each([
   ['125', 'a number and a currency'],
-  ['£125', 'a number and a currency'],
+  ['$125', "write the currency's code"],
+  ['¥125', "write the currency's code"],
+  ['£125 EUR', 'is not in EUR'],
+  ['£125€', 'a number and a currency'],
+  ['5 100 GBP', 'a number and a currency'],
+  ['(5.00) GBP', 'a number and a currency'],
+  ['£1,250', 'ambiguous'],
+  ['1,250 KWD', 'ambiguous'],
+  ['1.250.000 KWD', 'ambiguous'],
+  ['1,2500 CLF', 'ambiguous'],
+  ['1,250,00 GBP', 'misplaced'],
+  ['12,50.00 GBP', 'misplaced'],
+  ['0,250.00 GBP', 'misplaced'],
+  ['1.250,000.00 GBP', 'misplaced'],
+  ['5. GBP', 'misplaced'],
+  ['1.250,000 GBP', 'GBP has 2'],
+  ['1.250 JPY', 'JPY has none'],
   ['-1 GBP', 'a number and a currency'],
   ['1e3 GBP', 'a number and a currency'],
   ['EUR 1 GBP', 'a number and a currency'],
@@ -52,7 +95,7 @@ test.each(['0', '01', '1.5', '-1', '1\n', '1'.repeat(19), 1])('%j is not minor u
   expect(Money.safeParse({ currency: 'GBP', minor }).success).toBe(false);
 });
 
-test('every amount in every currency reads back as it was written', () => {
+test('every amount in every currency reads back as the command and the console write it', () => {
   const amounts = fc.record({
     currency: fc.constantFrom(...EXPONENTS.keys()),
     minor: fc.bigInt(1n, MAX_MINOR).map(String),
@@ -60,6 +103,7 @@ test('every amount in every currency reads back as it was written', () => {
   fc.assert(
     fc.property(amounts, (amount) => {
       expect(parseMoney(formatMoney(amount))).toEqual(amount);
+      expect(parseMoney(amountText(amount))).toEqual(amount);
     }),
     { seed: 4217, numRuns: 1000 },
   );
