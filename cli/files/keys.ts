@@ -6,14 +6,16 @@ import { fromJson } from './json.js';
 import { squeeze, unquote } from './mail.js';
 import { nameOf, readText } from './read.js';
 
-const PRIVATE_KEY = /-----BEGIN(EC)?PRIVATEKEY-----([A-Za-z0-9+/=]+)-----END/g;
+const PRIVATE_KEY = /-----BEGIN(EC|OPENSSH)?PRIVATEKEY-----([A-Za-z0-9+/=]+)-----END/g;
+const CONVERT_BINARY =
+  'convert a DER key with "openssl pkey -inform DER -in FILE -out key.pem", or a PKCS #12 one with "openssl pkcs12 -in FILE -nocerts -nodes -out key.pem"';
 
 export async function readKeyFile(path: string): Promise<Signer> {
-  const saved = await readText(path);
+  const saved = await readText(path, CONVERT_BINARY);
   const text = squeeze(unquote(saved));
   const [block, another] = text.matchAll(PRIVATE_KEY);
   if (another) throw new Failure(`${nameOf(path)} has more than one private key: keep one.`);
-  const key = text.startsWith('{') ? JSON.stringify(fromJson(saved, nameOf(path))) : text;
+  const key = text.startsWith('{') ? JSON.stringify(fromJson(saved, nameOf(path))) : saved;
   try {
     return fileSigner(block ? toPem(block) : key);
   } catch (error) {
@@ -22,7 +24,7 @@ export async function readKeyFile(path: string): Promise<Signer> {
 }
 
 function toPem([, family, body = '']: RegExpMatchArray): string {
-  const label = family ? 'EC PRIVATE KEY' : 'PRIVATE KEY';
+  const label = family ? `${family} PRIVATE KEY` : 'PRIVATE KEY';
   // Quoted-printable writes padding as "=3D", so the padding is dropped and worked out again.
   const der = Buffer.from(body.replace(/=(3D)?/g, ''), 'base64');
   return `-----BEGIN ${label}-----\n${der.toString('base64')}\n-----END ${label}-----\n`;

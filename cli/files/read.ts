@@ -12,7 +12,11 @@ export function nameOf(path: string): string {
   return path === STANDARD_INPUT ? 'standard input' : path;
 }
 
-export async function readText(path: string): Promise<string> {
+/** `advice` says what to do with a file that is not text. */
+export async function readText(
+  path: string,
+  advice = 'save it as plain text, in UTF-8',
+): Promise<string> {
   const name = nameOf(path);
   const chunks: Buffer[] = [];
   let size = 0;
@@ -30,12 +34,12 @@ export async function readText(path: string): Promise<string> {
     throw new Failure(`Cannot read ${shown}: ${whyNot(error)}.`);
   }
   if (size > MAX_BYTES) throw new Failure(`${name} is over 1 MiB, so it is not the right file.`);
-  const text = decode(Buffer.concat(chunks), name);
+  const text = decode(Buffer.concat(chunks), name, advice);
   if (text.trim() === '') throw new Failure(`${name} is empty.`);
   return text;
 }
 
-function decode(bytes: Buffer, name: string): string {
+function decode(bytes: Buffer, name: string, advice: string): string {
   try {
     const text = new TextDecoder(encodingOf(bytes), { fatal: true }).decode(bytes);
     // Tools add a second byte-order mark, and DOS ended a file with Ctrl-Z.
@@ -43,7 +47,7 @@ function decode(bytes: Buffer, name: string): string {
   } catch {
     // The advice is the same.
   }
-  throw new Failure(`${name} is not text in UTF-8 or UTF-16: save it as plain text, in UTF-8.`);
+  throw new Failure(`${name} is not text in UTF-8 or UTF-16: ${advice}.`);
 }
 
 /** Our files start with an ASCII character, so UTF-16 shows itself even with no byte-order mark. */

@@ -1,11 +1,6 @@
-import {
-  createPrivateKey,
-  createPublicKey,
-  generateKeyPairSync,
-  type KeyObject,
-  sign,
-} from 'node:crypto';
-import { type Algorithm, PublicKey, type Signer } from './keys.js';
+import { createPublicKey, generateKeyPairSync, type KeyObject, sign } from 'node:crypto';
+import { readPrivateKey } from './key-formats.js';
+import { type Algorithm, algorithmOf, PublicKey, type Signer, signatureHolds } from './keys.js';
 import { refuse } from './refusal.js';
 
 /**
@@ -30,28 +25,24 @@ export function publicKeyOf(key: KeyObject): PublicKey {
 }
 
 /**
- * Signs with the text of a key file: a P-256 or Ed25519 private key, in PEM or as a JWK.
+ * Signs with the text of a key file: a P-256 or Ed25519 private key, in PEM, as a JWK or from OpenSSH.
  *
  * @example
  * const signer = fileSigner(await readFile('alice.pem', 'utf8'));
  */
 export function fileSigner(text: string): Signer {
-  const key = readPrivateKey(text.trim());
-  const publicKey = publicKeyOf(createPublicKey(key));
-  return {
-    publicKey,
-    sign: async (message) =>
-      publicKey.kty === 'EC'
-        ? sign('sha256', message, { key, dsaEncoding: 'ieee-p1363' })
-        : sign(null, message, key),
-  };
-}
-
-function readPrivateKey(text: string): KeyObject {
-  try {
-    return createPrivateKey(text.startsWith('{') ? { key: JSON.parse(text), format: 'jwk' } : text);
-  } catch {
-    // The parser's own message can quote the key.
-    return refuse('malformed', 'the key is not an unencrypted private key in PEM or JWK form');
-  }
+  const { key, statedX } = readPrivateKey(text.trim());
+  const publicHalf = createPublicKey(key);
+  const publicKey = publicKeyOf(publicHalf);
+  const signNow = (message: Uint8Array): Buffer =>
+    publicKey.kty === 'EC'
+      ? sign('sha256', message, { key, dsaEncoding: 'ieee-p1363' })
+      : sign(null, message, key);
+  // Node takes a P-256 key's public half on trust, and ignores an Ed25519 key's.
+  const probe = Buffer.from('Do the halves match?');
+  const isWhole =
+    (statedX === undefined || statedX.equals(Buffer.from(publicKey.x, 'base64url'))) &&
+    signatureHolds(algorithmOf(publicKey), publicHalf, probe, signNow(probe));
+  if (!isWhole) refuse('malformed', "the key's public half does not match its private half");
+  return { publicKey, sign: async (message) => signNow(message) };
 }

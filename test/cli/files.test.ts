@@ -7,6 +7,7 @@ import { readBundle } from '../../cli/files/bundle.js';
 import { readKeyFile, readSecret } from '../../cli/files/keys.js';
 import { readPolicy } from '../../cli/files/policy.js';
 import { certify, createRoot, fileSigner, generateKey, sign } from '../../client/verify.js';
+import { openSshKey } from '../support/openssh.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'countersign-files-'));
 afterAll(() => rmSync(folder, { recursive: true }));
@@ -58,6 +59,7 @@ describe.each(Object.entries(WAYS))('a file saved %s', (_, save) => {
     const key = createPrivateKey(generateKey());
     for (const text of [
       generateKey('EdDSA'),
+      openSshKey(key),
       key.export({ format: 'pem', type: 'pkcs8' }),
       key.export({ format: 'pem', type: 'sec1' }),
       JSON.stringify(key.export({ format: 'jwk' })),
@@ -87,6 +89,7 @@ it.each([
   ['is ambiguous', readPolicy, '{"rules": [{"upTo": "1,250 GBP"}]}'],
   ['more than one private key', readKeyFile, generateKey() + generateKey()],
   ['not an unencrypted private key', readKeyFile, generateKey().slice(0, 100)],
+  ['openssl pkey -inform DER', readKeyFile, Buffer.from([0x30, 0x81, 0x87, 2, 1, 0])],
   ['should hold an API key', readSecret, generateKey()],
 ])('says of a wrong file: %s', async (message, read, content) => {
   await expect(read(saved(content))).rejects.toThrow(message);
