@@ -1,4 +1,5 @@
 // Locally the feed stands in for the stream and the queue. The delivery itself is the same code.
+import { setMaxListeners } from 'node:events';
 import type { Bank } from '../functions/bank/core/bank.js';
 import { idIn } from '../functions/bank/core/pages.js';
 import { eventsAfter } from '../functions/bank/events/feed.js';
@@ -6,7 +7,7 @@ import { putAlone } from '../functions/store/commit.js';
 import { keys, lists } from '../functions/store/layout.js';
 import { rowsOf } from '../functions/store/query.js';
 import { createReader } from '../functions/store/reader.js';
-import { deliver, RETRY_DELAYS_SECONDS } from '../functions/webhooks/deliver.js';
+import { deliver } from '../functions/webhooks/deliver.js';
 import { postAnywhere } from '../functions/webhooks/post.js';
 import { repeat } from './repeat.js';
 
@@ -32,17 +33,15 @@ export function startWebhooks(bank: Bank): () => Promise<void> {
       100,
     )) {
       if (signal.aborted) return;
-      if (
-        Date.parse(event.at) >= webhook.setAtMs &&
-        !(await deliver(bank, postAnywhere, recipient, event))
-      ) {
+      if (Date.parse(event.at) >= webhook.setAtMs) {
         const tries = failing.get(recipient)?.tries ?? 0;
-        const delaySeconds = RETRY_DELAYS_SECONDS[tries];
-        if (delaySeconds !== undefined) {
-          failing.set(recipient, { tries: tries + 1, nextTryMs: clock() + delaySeconds * 1000 });
+        const result = await deliver(bank, postAnywhere(signal), { recipient, event, tries });
+        if (signal.aborted && result.outcome !== 'delivered') return;
+        if (result.outcome === 'retry') {
+          const nextTryMs = clock() + result.waitSeconds * 1000;
+          failing.set(recipient, { tries: tries + 1, nextTryMs });
           return;
         }
-        log.error('webhook given up', { recipient, event: event.id });
       }
       failing.delete(recipient);
       await putAlone(db, { put: keys.delivery(recipient), item: { sequence } });
@@ -50,6 +49,8 @@ export function startWebhooks(bank: Bank): () => Promise<void> {
   };
 
   const stop = repeat(log, 'webhooks', POLL_MS, async (signal) => {
+    // Each delivery in flight listens to it.
+    setMaxListeners(0, signal);
     for await (const row of rowsOf(db, {
       index: 'list1',
       partitions: [lists.webhooks()],

@@ -1,10 +1,10 @@
 import type { SQSEvent } from 'aws-lambda';
-import { deliver, RETRY_DELAYS_SECONDS } from '../webhooks/deliver.js';
+import { deliver } from '../webhooks/deliver.js';
 import { postToPublic } from '../webhooks/post.js';
 import { deployedBank } from './runtime/bank.js';
 import { type BatchResult, eachOf } from './runtime/batch.js';
 import { setting } from './runtime/contract.js';
-import { type Handler, log, logged } from './runtime/log.js';
+import { type Handler, logged } from './runtime/log.js';
 import { publish } from './runtime/metrics.js';
 import { type Delivery, enqueue } from './runtime/queue.js';
 
@@ -14,14 +14,15 @@ const queueUrl = setting('COUNTERSIGN_QUEUE_URL');
 const deadLetterQueueUrl = setting('COUNTERSIGN_DEAD_LETTER_QUEUE_URL');
 
 async function advance(delivery: Delivery): Promise<void> {
-  const { recipient, event, tries } = delivery;
   if (delivery.waitSeconds > 0) return enqueue(queueUrl, delivery);
-  if (await deliver(bank, post, recipient, event)) return publish({ WebhooksDelivered: 1 });
+  const result = await deliver(bank, post, delivery);
+  if (result.outcome === 'unwanted') return;
+  if (result.outcome === 'delivered') return publish({ WebhooksDelivered: 1 });
   publish({ WebhooksFailed: 1 });
-  const waitSeconds = RETRY_DELAYS_SECONDS[tries];
-  if (waitSeconds !== undefined)
-    return enqueue(queueUrl, { ...delivery, tries: tries + 1, waitSeconds });
-  log.error('webhook given up', { recipient, event: event.id });
+  if (result.outcome === 'retry') {
+    const { waitSeconds } = result;
+    return enqueue(queueUrl, { ...delivery, tries: delivery.tries + 1, waitSeconds });
+  }
   // Moved back to the queue, it has all its tries again.
   return enqueue(deadLetterQueueUrl, { ...delivery, tries: 0 });
 }

@@ -2,9 +2,6 @@
 import { BlockList, isIP } from 'node:net';
 import { refuse } from '../../shared/saproxy/refusal.js';
 
-/** Returns the parsed URL, or refuses it. */
-export type UrlRule = (url: string) => URL;
-
 function blockList(family: 'ipv4' | 'ipv6', subnets: string[]): BlockList {
   const list = new BlockList();
   for (const subnet of subnets) {

@@ -1,10 +1,13 @@
 import type { Webhook } from '../../../shared/api/events.js';
+import { timestamp } from '../../../shared/api/fields.js';
 import { refuse } from '../../../shared/saproxy/refusal.js';
 import { keys, lists } from '../../store/layout.js';
 import type { PrincipalRecord } from '../../store/records.js';
 import { save } from '../../store/writes.js';
-import type { UrlRule } from '../../webhooks/destination.js';
 import type { Attempt, Outcome } from '../core/bank.js';
+
+/** Returns the parsed URL, or refuses it. */
+export type UrlRule = (url: string) => URL;
 
 export function setWebhook(
   checkUrl: UrlRule,
@@ -17,13 +20,13 @@ export function setWebhook(
     const url = checkUrl(fields.url).href;
     const secret = `whsec_${random(32).toString('base64')}`;
     const before = await get(keys.webhook(name));
-    // Changing the address or the secret does not start the webhook afresh.
+    // Changing the address or the secret does not start a working webhook afresh.
     const record = {
       version: (before?.version ?? 0) + 1,
       principal: name,
       url,
       secret,
-      setAtMs: before?.setAtMs ?? nowMs,
+      setAtMs: before && !before.disabledAtMs ? before.setAtMs : nowMs,
     };
     return {
       body: { url, secret },
@@ -36,8 +39,9 @@ export async function getWebhook(
   { get }: Attempt,
   { name }: PrincipalRecord,
 ): Promise<Outcome<Webhook>> {
-  const { url } = (await get(keys.webhook(name))) ?? refuse('not_found', `${name} has no webhook`);
-  return { body: { url } };
+  const { url, disabledAtMs } =
+    (await get(keys.webhook(name))) ?? refuse('not_found', `${name} has no webhook`);
+  return { body: { url, disabledAt: disabledAtMs ? timestamp(disabledAtMs) : undefined } };
 }
 
 export async function deleteWebhook(

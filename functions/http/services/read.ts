@@ -9,13 +9,13 @@ import {
 } from '../../bank/authority/read-accounts.js';
 import { getCheque, listCheques } from '../../bank/cheques/read-cheques.js';
 import { listEvents } from '../../bank/events/feed.js';
+import type { UrlRule } from '../../bank/events/webhooks.js';
 import { deleteWebhook, getWebhook, setWebhook } from '../../bank/events/webhooks.js';
 import { viewPrincipal } from '../../bank/principals/certificates.js';
 import { getToken, inspect, listHeldRoles, listTokens } from '../../bank/tokens/read-tokens.js';
 import { getObjective, listWaiting } from '../../bank/tokens/read-waiting.js';
 import { keys } from '../../store/layout.js';
 import type { RealmRecord } from '../../store/records.js';
-import type { UrlRule } from '../../webhooks/destination.js';
 import { type Endpoint, service } from '../service.js';
 
 /** `webhookUrls` differs between a deployed bank and a local one. */

@@ -3,6 +3,7 @@ import { createServer } from 'node:http';
 import { text } from 'node:stream/consumers';
 import { Webhook } from 'standardwebhooks';
 import { afterAll, beforeAll, expect, it, vi } from 'vitest';
+import { postAnywhere } from '../../../functions/webhooks/post.js';
 import { startWebhooks } from '../../../local/webhooks.js';
 import { codeOf, openBank } from '../../support/bank.js';
 
@@ -87,6 +88,35 @@ it('follows no redirect', async () => {
     ),
   );
   expect(elsewhere).not.toHaveBeenCalled();
+});
+
+it('names itself, and stops at 410 Gone until the webhook is set again', async () => {
+  const agents = [];
+  const shop = await listener((response) => {
+    agents.push(response.req.headers['user-agent']);
+    response.writeHead(410).end();
+  });
+  await bank.operator.freezeAccount({ id: shop.account });
+  await eventually(async () => expect((await shop.getWebhook()).disabledAt).toBeDefined());
+  await bank.operator.unfreezeAccount({ id: shop.account });
+
+  const types = [];
+  receivers.set('/again', (body, _, response) =>
+    response.end(void types.push(JSON.parse(body).type)),
+  );
+  await shop.setWebhook({ url: `${origin}/again` });
+  await bank.operator.deposit({ id: shop.account, amount: '1 GBP' });
+  await eventually(() => expect(types).toEqual(['account.deposited']));
+  expect(await shop.getWebhook()).toEqual({ url: `${origin}/again` });
+  expect(agents).toEqual(['Countersign-Webhooks/1']);
+});
+
+it("reads the endpoint's Retry-After", async () => {
+  receivers.set('/busy', (_, __, response) =>
+    response.writeHead(503, { 'Retry-After': '90' }).end(),
+  );
+  const post = postAnywhere(new AbortController().signal);
+  expect(await post(`${origin}/busy`, {}, '{}')).toEqual({ status: 503, retryAfter: '90' });
 });
 
 it('shows the secret once, and forgets a webhook that is removed', async () => {
