@@ -14,6 +14,7 @@ export const handler: Handler<unknown, RenewalReport> = logged(async (_event, co
     CertificatesRenewed: report.renewed,
     CertificateDaysLeft: Math.floor(report.leastRemainingSeconds / DAY_SECONDS),
   });
-  if (report.failed > 0) throw new Error(`${report.failed} renewals failed, logged above`);
+  if (report.failed > 0)
+    throw new Error(`${report.failed} renewals or warnings failed, logged above`);
   return report;
 });

@@ -1,15 +1,17 @@
-// The root's work: certifying keys, and renewing the certificates of those that the service holds.
+// The root's work: certifying keys, and noting when each certificate next needs attention.
 import type { PrincipalView } from '../../../shared/api/principals.js';
 import {
+  DAY_SECONDS,
   DEFAULT_LIFETIME_SECONDS,
   RENEW_WITHIN_SECONDS,
 } from '../../../shared/payments/lifetimes.js';
 import { formatSeconds } from '../../../shared/saproxy/claims.js';
 import { keyIdOf } from '../../../shared/saproxy/keys.js';
 import { refuse } from '../../../shared/saproxy/refusal.js';
+import type { Placement } from '../../store/item.js';
 import { due, keys, sortable } from '../../store/layout.js';
 import type { PrincipalRecord } from '../../store/records.js';
-import { create, save, type Write } from '../../store/writes.js';
+import { atVersion, create, save, type Write } from '../../store/writes.js';
 import type { Attempt } from '../core/bank.js';
 import { keepTokens } from '../core/keep-tokens.js';
 import { servicePrincipal, signAs } from '../core/signing.js';
@@ -17,17 +19,49 @@ import { notify } from '../events/notify.js';
 
 export type PrincipalKey = Pick<PrincipalRecord, 'publicKey' | 'keyName'>;
 
-/** Revoking a key marks them all in one transaction. */
-const MAX_LIVE_CERTIFICATES = 20;
+/**
+ * Revoking a key marks all its certificates in one transaction. A renewal that is due may go past
+ * this limit: that happens once in 330 days, so it adds three at most.
+ */
+export const MAX_LIVE_CERTIFICATES = 20;
+
+/** A self-held principal is told this many days before its certificate ends. */
+const WARNING_DAYS = [90, 30, 7, 1, 0];
 
 export function savePrincipal(principal: PrincipalRecord): Write {
+  return save(keys.principal(principal.name), principal, dueOf(principal));
+}
+
+/**
+ * The migration's step for one principal: puts a self-held one that was stored with no place in the
+ * `due` index there. It can be repeated, and fails its condition if the record has changed since.
+ */
+export function backfillExpiryWarning(principal: PrincipalRecord): Write[] {
+  const placement = principal.keyName ? undefined : dueOf(principal);
+  if (!placement) return [];
+  const when = atVersion(principal.version);
+  return [{ update: keys.principal(principal.name), set: { ...placement }, when }];
+}
+
+function dueOf(principal: PrincipalRecord): Placement | undefined {
   const { name, keyName, revoked, exp } = principal;
-  const renewed = keyName !== undefined && !revoked && !name.startsWith('root@');
-  return save(
-    keys.principal(name),
-    principal,
-    renewed ? { due: due.certificates(), dueAt: sortable(exp - RENEW_WITHIN_SECONDS) } : undefined,
-  );
+  if (revoked || name.startsWith('root@')) return undefined;
+  if (keyName) return { due: due.certificates(), dueAt: sortable(exp - RENEW_WITHIN_SECONDS) };
+  const at = nextWarningAt(principal);
+  return at === undefined ? undefined : { due: due.expiryWarnings(), dueAt: sortable(at) };
+}
+
+export function nextWarningAt({ exp, expiryWarnedAt = 0 }: PrincipalRecord): number | undefined {
+  return WARNING_DAYS.map((days) => exp - days * DAY_SECONDS).find((at) => at > expiryWarnedAt);
+}
+
+/** No certificate outlasts the root, so one that ends with it cannot be improved. */
+export function isRenewalDue(
+  { exp }: PrincipalRecord,
+  root: PrincipalRecord,
+  now: number,
+): boolean {
+  return exp - RENEW_WITHIN_SECONDS <= now && exp < root.exp;
 }
 
 /** Has the root certify a key: the principal's present one again, or one that was never used before. */
@@ -48,11 +82,15 @@ export async function certify(
     writes.push(create(keys.publicKey(keyId), { owner: name }));
   }
   const live = before?.certificates.filter(({ exp }) => exp > attempt.now) ?? [];
-  if (live.filter((each) => each.keyId === keyId).length >= MAX_LIVE_CERTIFICATES) {
-    refuse('too_large', `this key already has ${MAX_LIVE_CERTIFICATES} certificates in date`);
+  const root = await servicePrincipal(attempt, 'root');
+  const isFull = live.filter((each) => each.keyId === keyId).length >= MAX_LIVE_CERTIFICATES;
+  if (before && isFull && !isRenewalDue(before, root, attempt.now)) {
+    refuse(
+      'too_large',
+      `this key already has ${MAX_LIVE_CERTIFICATES} certificates in date, and the newest lasts until ${formatSeconds(before.exp)}`,
+    );
   }
 
-  const root = await servicePrincipal(attempt, 'root');
   const exp = Math.min(attempt.now + DEFAULT_LIFETIME_SECONDS.certificate, root.exp);
   const { top } = await signAs(
     attempt,
