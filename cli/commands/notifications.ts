@@ -36,6 +36,8 @@ export function addNotificationCommands(program: Command): void {
     async (options: BankOptions) => {
       const set = await (await asReader(options)).getWebhook();
       answer(options, set, set.url);
+      if (set.disabledAt && !options.json)
+        note(`It answered 410 Gone at ${set.disabledAt}, and gets nothing until it is set again.`);
     },
   );
 

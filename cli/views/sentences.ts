@@ -60,9 +60,9 @@ export function describePrincipal(principal: PrincipalView): string[] {
 }
 
 export function describeEvent({ sequence, at, type, subject, data }: FeedEvent): string {
-  const { amount, from, to, by, code, reference } = data;
+  const { amount, from, to, by, code, reference, expiresAt } = data;
   const said = [amount && formatMoney(amount), from && `from ${from}`, to && `to ${to}`];
-  return [sequence, at, type, subject.id, ...said, by && `by ${by}`, code, reference]
+  return [sequence, at, type, subject.id, ...said, by && `by ${by}`, code, reference, expiresAt]
     .filter(Boolean)
     .join('  ');
 }
