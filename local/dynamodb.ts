@@ -69,7 +69,7 @@ export async function openDynamoDb(
   return { engine: { ...engine, commit }, close: () => client.destroy() };
 }
 
-function tableDefinition(name: string): CreateTableCommandInput {
+export function tableDefinition(name: string): CreateTableCommandInput {
   const schema = (key: {
     partition: string;
     sort: string;
