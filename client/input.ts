@@ -38,9 +38,10 @@ function upperCase(code: string): string {
 
 export function readAmount(amount: Money | string, field: string): Money {
   if (typeof amount === 'string') return parseMoney(amount);
-  if (typeof amount !== 'object')
+  if (typeof amount !== 'object' || amount === null)
     refuse('malformed', `${field} needs a number and a currency, as in "125.50 GBP"`, { field });
-  return checkShape(Money, plain(amount), field);
+  // Read as it is first, since `plain` sees no member that an object inherits.
+  return Money.safeParse(amount).data ?? checkShape(Money, plain(amount), field);
 }
 
 /** Puts amounts, times, names and currency codes in the API's form, and drops what is undefined. */

@@ -1,4 +1,10 @@
 import type { Cheque } from '../shared/api/cheques.js';
+import type { RequestOf } from '../shared/api/route.js';
+import { chequeIdIn, chequeIn, topOf } from '../shared/drafting/bundles.js';
+import { withDefaultDates } from '../shared/drafting/dates.js';
+import { type Drafted, draftToken, type TokenFields } from '../shared/drafting/draft-token.js';
+import { type Drafter, ifNotFound } from '../shared/drafting/look-ups.js';
+import { draftRedemption } from '../shared/drafting/redemption.js';
 import { splitBundle } from '../shared/saproxy/bundle.js';
 import type { ClaimsOf } from '../shared/saproxy/claims.js';
 import { issue } from '../shared/saproxy/issue.js';
@@ -10,10 +16,8 @@ import { checkShape } from '../shared/saproxy/shape.js';
 import { checkSignature } from '../shared/saproxy/signatures.js';
 import { parseToken, sha256 } from '../shared/saproxy/token.js';
 import { type Api, principalRoutes } from './api.js';
-import { type Drafted, drafts, type SigningRoute } from './drafts.js';
-import { type Drafting, topOf } from './grounds.js';
+import { lookUpsOver } from './look-ups.js';
 import { fieldsOf, methodsFor } from './methods.js';
-import { stamp } from './signing.js';
 import { type CallOptions, callOptions, type Send } from './transport.js';
 
 /** A renewed certificate is picked up within this long. The earlier one is good meanwhile. */
@@ -22,10 +26,22 @@ const CERTIFICATE_REFRESH_MS = 3_600_000;
 interface Identity {
   name: string;
   certificate: string;
+  certificateExp: number;
   fetchedAtMs: number;
 }
 
-type Drafter = (context: Drafting, input: object) => Promise<Drafted | undefined>;
+/** The routes that take a signed token, and its kind. */
+const SIGNS = {
+  writeCheque: 'cheque',
+  assignRole: 'role',
+  grant: 'grant',
+  consent: 'consent',
+  request: 'request',
+  revoke: 'revocation',
+  redeem: 'request',
+} as const;
+
+type SigningRoute = keyof typeof SIGNS;
 
 /** The same calls as for a hosted key, with each token signed here and sent as a bundle. */
 export function selfHeld(send: Send, signer: Signer, clock: () => number): Api {
@@ -34,10 +50,10 @@ export function selfHeld(send: Send, signer: Signer, clock: () => number): Api {
   const identify = async (signal?: AbortSignal): Promise<Identity> => {
     if (identity && clock() - identity.fetchedAtMs < CERTIFICATE_REFRESH_MS) return identity;
     const { name, certificate } = await hosted.me({}, { signal });
-    const { key } = topOf(certificate) as ClaimsOf<'certificate'>;
+    const { key, exp } = topOf(certificate) as ClaimsOf<'certificate'>;
     if (keyIdOf(key) !== keyIdOf(signer.publicKey))
       refuse('wrong_signer', `this key is not the one certified for ${name}`);
-    identity = { name, certificate, fetchedAtMs: clock() };
+    identity = { name, certificate, certificateExp: exp, fetchedAtMs: clock() };
     return identity;
   };
 
@@ -48,14 +64,16 @@ export function selfHeld(send: Send, signer: Signer, clock: () => number): Api {
       const call = hosted[route] as (input: object, options: CallOptions) => Promise<unknown>;
       // The bank never sees these fields, so a misspelt limit would otherwise be left out unnoticed.
       const input = checkShape<object>(principalRoutes[route].body, fieldsOf(fields), 'the body');
-      const { name, certificate } = await identify(signal);
+      const { name, certificate, certificateExp } = await identify(signal);
       const api = signal
         ? methodsFor(principalRoutes, (read, query) => send(read, query, { signal }))
         : hosted;
-      const drafted = await (drafts[route] as Drafter)({ api, name, realm: realmOf(name) }, input);
+      const drafter = { name, realm: realmOf(name), lookUps: lookUpsOver(api, name) };
+      const drafted = await draftFor(drafter, route, input);
       if (!drafted) return call(input, { idempotencyKey, signal });
-      const { expiresAt, ...draft } = drafted;
-      const dates = stamp(draft.kind, { notBefore: new Date(clock()), expiresAt, ...input });
+      const { draft } = drafted;
+      const now = Math.floor(clock() / 1000);
+      const dates = withDefaultDates(draft.kind, drafted.dates, now, certificateExp);
       // The bank knows a repeated call by its `jti`, since a new signature is never the same.
       const jti = sha256(canonicalJson([name, route, idempotencyKey, input])).slice(0, 32);
       const bundle = await issue({ signer, certificate }, draft, { ...dates, jti });
@@ -63,8 +81,39 @@ export function selfHeld(send: Send, signer: Signer, clock: () => number): Api {
       if (route === 'writeCheque') checkOwnCheque(answer as Cheque, jti, signer);
       return answer;
     };
-  const routes = Object.keys(drafts) as SigningRoute[];
+  const routes = Object.keys(SIGNS) as SigningRoute[];
   return { ...hosted, ...Object.fromEntries(routes.map((route) => [route, signing(route)])) };
+}
+
+/** Returns nothing if the caller's bundle is to be sent as it is. */
+async function draftFor(
+  drafter: Drafter,
+  route: SigningRoute,
+  input: object,
+): Promise<Drafted | undefined> {
+  const kind = SIGNS[route];
+  if ('bundle' in input) {
+    // A revocation or a redemption can be given the token that it is about.
+    const isAbout = route === 'revoke' || route === 'redeem';
+    if (!isAbout || topOf(input.bundle as string).kind === kind) return undefined;
+  }
+  if (route !== 'redeem') return draftToken(drafter, kind, input as TokenFields[typeof kind]);
+
+  const fields = input as RequestOf<typeof principalRoutes.redeem>;
+  const id = 'cheque' in fields ? fields.cheque : chequeIdIn(fields.bundle);
+  const lookUp = (): ReturnType<Drafter['lookUps']['cheque']> => drafter.lookUps.cheque(id, {});
+  // Only the bank knows of the consents to a plain cheque.
+  const { bundle, consents = [] } =
+    'cheque' in fields
+      ? await lookUp()
+      : (topOf(fields.bundle).kind === 'cheque' && (await lookUp().catch(ifNotFound))) || {
+          bundle: fields.bundle,
+        };
+  const cheque = { id, ...chequeIn(bundle, id) };
+  return {
+    draft: draftRedemption(drafter.realm, cheque, [bundle, ...consents], fields),
+    dates: {},
+  };
 }
 
 /**

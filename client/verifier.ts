@@ -5,10 +5,9 @@ import {
   type Payment,
   type PaymentTerms,
 } from '../shared/payments/payment.js';
-import { parseMoney } from '../shared/saproxy/amounts.js';
 import type { PolicyFunction } from '../shared/saproxy/authorise.js';
 import { type Kind, TokenId } from '../shared/saproxy/claims.js';
-import { Money } from '../shared/saproxy/money.js';
+import type { Money } from '../shared/saproxy/money.js';
 import { Party, Principal } from '../shared/saproxy/party.js';
 import { type Policy, readPolicy } from '../shared/saproxy/policy.js';
 import { orRefused, type RefusalCode, type Refused, refuse } from '../shared/saproxy/refusal.js';
@@ -16,6 +15,7 @@ import { checkShape } from '../shared/saproxy/shape.js';
 import { trustRoots } from '../shared/saproxy/signatures.js';
 import type { TreeNode } from '../shared/saproxy/tree.js';
 import { judgeTree, openTree, type Trust, type Verified } from '../shared/saproxy/verify.js';
+import { readAmount } from './input.js';
 import { checkOptions } from './options.js';
 import { type Time, toSeconds } from './time.js';
 
@@ -49,10 +49,6 @@ export interface Verifier {
   verify(bundle: string, options: VerifyOptions): Verified | Refused;
   /** Verifies a guaranteed cheque. It cannot see spending: redeem first, or remember `cheque`. */
   verifyPayment(bundle: string, options: VerifyPaymentOptions): Payment | Refused;
-}
-
-function toMoney(amount: Money | string): Money {
-  return typeof amount === 'string' ? parseMoney(amount) : checkShape(Money, amount, 'the amount');
 }
 
 /**
@@ -93,7 +89,7 @@ export function createVerifier(options: VerifierOptions): Verifier {
       orRefused(() => {
         checkOptions(unknown, '');
         const audience = checkShape(Principal, payee, 'the payee');
-        const price = amount === undefined ? undefined : toMoney(amount);
+        const price = amount === undefined ? undefined : readAmount(amount, 'the amount');
         const now = toSeconds(time);
         const tree = openTree(bundle, trust);
         const guarantee = asGuarantee(tree.top);

@@ -1,9 +1,9 @@
 import { rm } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import type { Command } from 'commander';
-import { topOf } from '../../client/grounds.js';
 import type { PrincipalView } from '../../shared/api/principals.js';
 import { columns } from '../../shared/columns.js';
+import { topOf } from '../../shared/drafting/bundles.js';
 import { Failure } from '../../shared/failure.js';
 import type { ClaimsOf } from '../../shared/saproxy/claims.js';
 import { keyIdOf } from '../../shared/saproxy/keys.js';

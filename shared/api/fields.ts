@@ -17,6 +17,16 @@ export const WithBundle = z.strictObject({ bundle: Bundle });
 
 export const WithTokenId = z.strictObject({ id: TokenId });
 
+const IdList = z
+  .string()
+  .regex(/^[0-9a-f]{64}(,[0-9a-f]{64}){0,63}$/, 'must be token ids, separated by commas');
+
+/** What a caller names so as to see something that it cannot see by its name alone. */
+export const ProofsQuery = z.strictObject({
+  as: IdList.optional().describe('Role tokens that the caller holds.'),
+  proofs: IdList.optional().describe('Grants on which the caller could consent, as a delegate.'),
+});
+
 export const Empty = z.strictObject({});
 
 /** Like money, but it may be zero. */

@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import { Details, ObjectName, TokenId, TokenIds } from '../saproxy/claims.js';
 import { LIMITS } from '../saproxy/limits.js';
+import { Money } from '../saproxy/money.js';
 import {
   AccountId,
   Name,
@@ -104,6 +105,12 @@ export const RolesQuery = z.strictObject({
     "With `object`: only roles that this server's policy names.",
   ),
   object: ObjectName.optional(),
+  kind: z
+    .enum(['cheque', 'consent', 'grant', 'request', 'revocation'])
+    .optional()
+    .describe('Only the roles that a token of this kind needs, for these actions and this amount.'),
+  actions: z.string().max(2080).optional().describe('Separated by spaces. `pay`, by default.'),
+  ...Money.partial().shape,
 });
 
 export const HeldRole = z.object({ id: TokenId, parties: z.array(Party), bundle: Bundle });

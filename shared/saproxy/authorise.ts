@@ -2,7 +2,7 @@ import type { Action, Voice } from './action.js';
 import { type Policy, type Rule, readRequirement } from './policy.js';
 import { fills, findQuorum, shortfall } from './quorum.js';
 import { refuse } from './refusal.js';
-import { type Requirement, seatsOf } from './requirement.js';
+import { placesIn, type Requirement, seatsOf } from './requirement.js';
 import { describeRequirement } from './words.js';
 
 /**
@@ -36,6 +36,12 @@ export function fittingRules(
 /** Whether any of these rules has a seat that the voice could fill. */
 export function isNamed(rules: readonly Rule[], voice: Pick<Voice, 'is'>): boolean {
   return rules.some((rule) => seatsOf(rule.require).some((seat) => fills(voice, seat)));
+}
+
+/** For each place in these rules, whether the voice could count there. */
+export function placesFilled(rules: readonly Rule[], voice: Pick<Voice, 'is'>): boolean[] {
+  const places = rules.flatMap((rule) => placesIn(rule.require));
+  return places.map((seats) => seats.some((seat) => fills(voice, seat)));
 }
 
 /** Paper, 5: checks "that the current policy is being enforced". */

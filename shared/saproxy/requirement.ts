@@ -18,6 +18,14 @@ export function seatsOf(requirement: Requirement): Seat[] {
   return isSeat(requirement) ? [requirement] : partsOf(requirement).flatMap(seatsOf);
 }
 
+/** Where one voice can count. Each place is the seats of which it need fill only one. */
+export function placesIn(requirement: Requirement): Seat[][] {
+  if (isSeat(requirement)) return [[requirement]];
+  if ('all' in requirement) return requirement.all.flatMap(placesIn);
+  const groups = requirement.of.filter((part) => !isSeat(part));
+  return [requirement.of.filter(isSeat), ...groups.flatMap(placesIn)];
+}
+
 export function partiesOfSeat(seat: Seat): Party[] {
   return typeof seat !== 'string' && 'roles' in seat ? seat.roles : [seat];
 }

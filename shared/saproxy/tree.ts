@@ -150,8 +150,8 @@ export function bundleOf(top: TreeNode): string {
 }
 
 /** Paper, 4.2: whether a token's signer is the party, or shows a role that the party assigned. */
-export function actsAs(node: TreeNode, party: Party): boolean {
-  let signed: readonly TreeNode[] = [node];
+export function actsAs(node: Pick<TreeNode, 'signer' | 'roles'>, party: Party): boolean {
+  let signed = [node];
   let wanted = party;
   while (typeof wanted !== 'string') {
     const { role, by } = wanted;

@@ -125,12 +125,3 @@ export async function listPolicies(
 export function partiesIn({ rules }: Policy): Party[] {
   return partiesOf(rules.flatMap((rule) => [rule.require, ...(rule.assembledBy ?? [])]));
 }
-
-export async function namedByServer(
-  attempt: Attempt,
-  server: string,
-  object: string,
-): Promise<Party[]> {
-  const record = await serverPolicy(attempt, server, object);
-  return record ? partiesIn(record.policy) : [];
-}

@@ -1,6 +1,7 @@
 // Finding who holds which role. The indexes may lag, so nothing here grants any authority.
+import type { HeldRole } from '../../../shared/api/tokens.js';
 import { type Party, partyKey } from '../../../shared/saproxy/party.js';
-import type { TreeNode } from '../../../shared/saproxy/tree.js';
+import { bundleOf, type TreeNode } from '../../../shared/saproxy/tree.js';
 import { inForce, windowOf } from '../../../shared/saproxy/validity.js';
 import { lists } from '../../store/layout.js';
 import { firstRows, type Range } from '../../store/query.js';
@@ -62,7 +63,7 @@ export async function partyKeysOf(attempt: Attempt, principal: string): Promise<
 }
 
 /** For each role among `parties` that the principal holds, its longest-lasting token. */
-export async function rolesToShow(
+export async function rolesHeldAmong(
   attempt: Attempt,
   principal: string,
   parties: readonly Party[],
@@ -75,12 +76,8 @@ export async function rolesToShow(
   return [...new Map((await Promise.all(found)).flat().map((role) => [role.id, role])).values()];
 }
 
-export async function isAmong(
-  attempt: Attempt,
-  principal: string,
-  parties: readonly Party[],
-): Promise<boolean> {
-  return parties.includes(principal) || (await rolesToShow(attempt, principal, parties)).length > 0;
+export function viewHeldRole(role: Role): HeldRole {
+  return { id: role.id, parties: partiesOfRole(role), bundle: bundleOf(role) };
 }
 
 /** The principals that these parties name, and then holders of the roles. */

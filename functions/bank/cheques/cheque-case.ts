@@ -1,7 +1,7 @@
 // What the bank reads and weighs before it lets a cheque do anything.
 
 import { type Budget, budgetsOf } from '../../../shared/payments/budgets.js';
-import { type Authority, type ChequeState, partiesTo } from '../../../shared/payments/cheque.js';
+import type { Authority, ChequeState } from '../../../shared/payments/cheque.js';
 import { type Action, actionOf, type Voice } from '../../../shared/saproxy/action.js';
 import { decide, fittingRules, isNamed, type Verdict } from '../../../shared/saproxy/authorise.js';
 import { accountOf } from '../../../shared/saproxy/claims.js';
@@ -17,9 +17,8 @@ import type { AccountRecord, PolicyRecord } from '../../store/records.js';
 import { checkCurrency, findAccount } from '../accounts/funds.js';
 import { bestFirst, isDirect } from '../authority/collected-consents.js';
 import { accountPolicy } from '../authority/policies.js';
-import { isAmong } from '../authority/roles.js';
 import type { Attempt } from '../core/bank.js';
-import { noSuchToken, stillValid, tokenRecords } from '../core/evidence.js';
+import { stillValid, tokenRecords } from '../core/evidence.js';
 import { findClient } from '../principals/callers.js';
 
 type Consent = TreeNode<'consent'>;
@@ -89,7 +88,7 @@ export function othersIn(cheque: TreeNode, consents: readonly Consent[]): string
 /** The consents collected for a cheque that have not expired or been revoked since. */
 export async function collectedConsents(attempt: Attempt, found: ChequeCase): Promise<Consent[]> {
   const { id, consents: ids } = found.state;
-  const consents = await stillValid<'consent'>(attempt, ids, [id]);
+  const consents = await stillValid<'consent'>(attempt, ids, () => [id]);
   return consents[0]?.claims.participants && !bindsParticipants(found, consents) ? [] : consents;
 }
 
@@ -168,19 +167,4 @@ export function authorise(
 /** The parties whose voices could count towards a cheque of this amount. */
 export function signersFor(policy: Policy, amount: ChequeState['amount']): Party[] {
   return partiesOf(fittingRules(policy, { actions: ['pay'], amount }).map((rule) => rule.require));
-}
-
-/** A stored cheque that the caller is party to, or could be asked to sign. Any other is not found. */
-export async function findCheque(
-  attempt: Attempt,
-  caller: string,
-  id: string,
-  field: string,
-): Promise<ChequeState> {
-  const state = await attempt.get(keys.cheque(id));
-  if (state && partiesTo(state).includes(caller)) return state;
-  const policy = state && (await accountPolicy(attempt, state.account));
-  if (state && policy && (await isAmong(attempt, caller, signersFor(policy.policy, state.amount))))
-    return state;
-  return noSuchToken(id, field, ['cheque']);
 }

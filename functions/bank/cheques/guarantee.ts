@@ -16,7 +16,8 @@ import type { Attempt, Outcome } from '../core/bank.js';
 import { judge, loadTree, open } from '../core/evidence.js';
 import { keepTokens } from '../core/keep-tokens.js';
 import { servicePrincipal, signAs } from '../core/signing.js';
-import { admit, authorise, collectedConsents, findCheque, loadCase, weigh } from './cheque-case.js';
+import { findCheque } from './cheque-access.js';
+import { admit, authorise, collectedConsents, loadCase, weigh } from './cheque-case.js';
 import { changeCheque, unlessMoved } from './cheque-record.js';
 
 /** Paper, 5.1. The signed guarantee leaves the service only if its hold commits. */
@@ -31,7 +32,7 @@ export async function guarantee(
       ? open(attempt, request.bundle, 'cheque')
       : await loadTree<'cheque'>(
           attempt,
-          (await findCheque(attempt, caller.name, request.cheque, 'cheque')).id,
+          (await findCheque(attempt, { name: caller.name }, request.cheque, 'cheque')).id,
         );
   const cheque = tree.top;
   const isSigner = caller.name === cheque.signer;

@@ -1,40 +1,37 @@
 import type { Cheque, ChequeSummary } from '../../../shared/api/cheques.js';
 import type { Page, Paging } from '../../../shared/api/fields.js';
-import { bundleOf } from '../../../shared/saproxy/tree.js';
+import type { RequestOf } from '../../../shared/api/route.js';
+import type { readRoutes } from '../../../shared/api/routes/read.js';
+import type { ChequeState } from '../../../shared/payments/cheque.js';
+import { bundleOf, is } from '../../../shared/saproxy/tree.js';
 import { keys, lists, received } from '../../store/layout.js';
 import type { PrincipalRecord } from '../../store/records.js';
+import { viewerOfQuery } from '../authority/viewers.js';
 import type { Attempt, Outcome } from '../core/bank.js';
 import { loadTree } from '../core/evidence.js';
 import { idIn, readPage } from '../core/pages.js';
-import { collectedConsents, findCheque, loadCase, weigh } from './cheque-case.js';
+import { findCheque } from './cheque-access.js';
+import { collectedConsents, loadCase, weigh } from './cheque-case.js';
 import { summariseCheque } from './cheque-record.js';
 
 export async function getCheque(
   attempt: Attempt,
   caller: PrincipalRecord,
-  { id }: { id: string },
+  { id, ...named }: RequestOf<typeof readRoutes.getCheque>,
 ): Promise<Outcome<Cheque>> {
-  const state = await findCheque(attempt, caller.name, id, 'id');
+  const viewer = await viewerOfQuery(attempt, caller.name, named);
+  return { body: await viewCheque(attempt, await findCheque(attempt, viewer, id, 'id')) };
+}
+
+export async function viewCheque(attempt: Attempt, state: ChequeState): Promise<Cheque> {
   const summary = summariseCheque(state, attempt.now);
-  if (summary.status !== 'issued') {
-    return {
-      body: {
-        ...summary,
-        bundle: bundleOf((await loadTree(attempt, state.guarantee?.id ?? id)).top),
-      },
-    };
-  }
-  const { top } = await loadTree<'cheque'>(attempt, id);
+  const { top } = await loadTree(attempt, state.guarantee?.id ?? state.id);
+  const bundle = bundleOf(top);
+  if (summary.status !== 'issued' || !is(top, 'cheque')) return { ...summary, bundle };
   const found = await loadCase(attempt, top);
   const { verdict, consents } = weigh(found, await collectedConsents(attempt, found));
-  return {
-    body: {
-      ...summary,
-      bundle: bundleOf(top),
-      consents: consents.map(bundleOf),
-      missing: verdict.allowed ? undefined : verdict.missing,
-    },
-  };
+  const missing = verdict.allowed ? undefined : verdict.missing;
+  return { ...summary, bundle, consents: consents.map(bundleOf), missing };
 }
 
 /** `written` also has the cheques that others drew on the caller's accounts. */

@@ -9,7 +9,7 @@ import type { Attempt, Outcome } from '../core/bank.js';
 import { loadTree } from '../core/evidence.js';
 import { keepTokens } from '../core/keep-tokens.js';
 import { servicePrincipal, signAs } from '../core/signing.js';
-import { findCheque } from './cheque-case.js';
+import { findCheque } from './cheque-access.js';
 
 /** Its claims depend only on the record and the bank's certificate, so asking again stores nothing new. */
 export async function signReceipt(
@@ -37,7 +37,7 @@ export async function getReceipt(
   caller: PrincipalRecord,
   { id }: { id: string },
 ): Promise<Outcome<Receipt>> {
-  const { redemption } = await findCheque(attempt, caller.name, id, 'id');
+  const { redemption } = await findCheque(attempt, { name: caller.name }, id, 'id');
   if (!redemption)
     refuse('not_found', 'the cheque has not been redeemed, so it has no receipt', { token: id });
   const { top } = await loadTree(attempt, redemption.request);

@@ -2,6 +2,7 @@ import type { Redemption } from '../../../shared/api/cheques.js';
 import { timestamp } from '../../../shared/api/fields.js';
 import type { RequestOf } from '../../../shared/api/route.js';
 import type { redeemRoutes } from '../../../shared/api/routes/redeem.js';
+import { draftRedemption } from '../../../shared/drafting/redemption.js';
 import { budgetsOf } from '../../../shared/payments/budgets.js';
 import {
   type ChequeState,
@@ -12,9 +13,7 @@ import {
 import { checkRoomForReceipt } from '../../../shared/payments/room.js';
 import { idOf } from '../../../shared/saproxy/bundle.js';
 import { chequeOf, consentsOf } from '../../../shared/saproxy/forms.js';
-import { bankOf } from '../../../shared/saproxy/party.js';
 import { refuse } from '../../../shared/saproxy/refusal.js';
-import { narrow } from '../../../shared/saproxy/rights.js';
 import { beneath, bundleOf, is, type Tree, type TreeNode } from '../../../shared/saproxy/tree.js';
 import { keys } from '../../store/layout.js';
 import type { PrincipalRecord } from '../../store/records.js';
@@ -24,13 +23,13 @@ import { type Attempt, isVerdict, type Outcome } from '../core/bank.js';
 import { judge, loadTree, open, revokedAmong, tokenRecords } from '../core/evidence.js';
 import { keepTokens, unlessStored } from '../core/keep-tokens.js';
 import { checkSignedByCaller, signAs, signedInThisCall } from '../core/signing.js';
+import { findCheque } from './cheque-access.js';
 import {
   accountIdOf,
   admit,
   authorise,
   type ChequeCase,
   collectedConsents,
-  findCheque,
   loadCase,
   weigh,
 } from './cheque-case.js';
@@ -94,7 +93,7 @@ async function present(
   fields: Request,
 ): Promise<Presented> {
   if ('cheque' in fields) {
-    const state = await findCheque(attempt, caller.name, fields.cheque, 'cheque');
+    const state = await findCheque(attempt, { name: caller.name }, fields.cheque, 'cheque');
     return loadTree(attempt, state.guarantee?.id ?? state.id);
   }
   const tree = open(attempt, fields.bundle, 'request', 'guarantee', 'cheque');
@@ -112,22 +111,14 @@ async function requestFor(
   attempt: Attempt,
   caller: PrincipalRecord,
   presented: Presented,
-  { amount, into }: Request,
+  fields: Request,
   consents: TreeNode[] = [],
 ): Promise<Tree<'request'>> {
   const { top } = presented;
   if (is(top, 'request')) return { ...presented, top };
-  const { id, claims } = chequeOf(top) as TreeNode<'cheque'>;
-  const rights = { actions: ['pay'], amount: amount ?? claims.rights.amount };
-  narrow(id, rights, [claims.rights]);
-  return signAs(attempt, caller, {
-    kind: 'request',
-    to: bankOf(attempt.realm),
-    object: claims.object,
-    rights,
-    proofs: [top, ...consents].map(bundleOf),
-    details: into ? { into } : undefined,
-  });
+  const cheque = chequeOf(top) as TreeNode<'cheque'>;
+  const proofs = [top, ...consents].map(bundleOf);
+  return signAs(attempt, caller, draftRedemption(attempt.realm, cheque, proofs, fields));
 }
 
 /** A guarantee is a promise: revocation and policy were judged at the hold, and only the request is new. */

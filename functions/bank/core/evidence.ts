@@ -30,8 +30,8 @@ export function open<K extends Kind>(attempt: Attempt, bundle: string, ...kinds:
   return tree as Tree<K>;
 }
 
-/** Adds to a bundle the stored tokens that it points at and lacks. */
-export async function complete(attempt: Attempt, bundle: string): Promise<string> {
+/** Adds to a stored token all that is beneath it. It asks nobody's leave, so no caller's bundle comes here. */
+async function complete(attempt: Attempt, bundle: string): Promise<string> {
   const { roots, cache } = attempt.trust;
   const texts = new Map<string, string>();
   let fresh: string[] = splitBundle(bundle);
@@ -124,21 +124,30 @@ export async function judge(
   });
 }
 
+/** Says which tokens of a tree may be ahead of their dates. */
+export type PostDated = (tree: Tree) => readonly string[];
+
+export const everyToken: PostDated = ({ nodes }) => nodes.map(({ id }) => id);
+
+export async function holds(attempt: Attempt, tree: Tree, postDated?: PostDated): Promise<boolean> {
+  try {
+    await judge(attempt, tree, { postDated: postDated?.(tree) });
+    return true;
+  } catch (error) {
+    if (isVerdict(error)) return false;
+    throw error;
+  }
+}
+
 /** Those of these stored tokens whose trees hold now. */
 export async function stillValid<K extends Kind>(
   attempt: Attempt,
   ids: readonly string[],
-  postDated?: readonly string[],
+  postDated?: PostDated,
 ): Promise<TreeNode<K>[]> {
   const judged = ids.map(async (id) => {
     const tree = await loadTree<K>(attempt, id);
-    try {
-      await judge(attempt, tree, { postDated });
-      return [tree.top];
-    } catch (error) {
-      if (isVerdict(error)) return [];
-      throw error;
-    }
+    return (await holds(attempt, tree, postDated)) ? [tree.top] : [];
   });
   return (await Promise.all(judged)).flat();
 }

@@ -12,6 +12,8 @@ import { loadTree } from './evidence.js';
 
 export interface Idempotency {
   ref: Ref<ReplayRecord>;
+  /** The key as this call spelt it, where that is not `ref`. A function of the release before looks only there. */
+  sentAs?: Ref<ReplayRecord>;
   /** Stands for the request, so that a key used for another is noticed. */
   fingerprint: string;
   /** What was under the key when the call began. */
@@ -55,7 +57,7 @@ export async function perform<T>(
     } else {
       if (!outcome.writes) return outcome;
       const writes = idempotency
-        ? [...outcome.writes, remember(attempt, idempotency, outcome)]
+        ? [...outcome.writes, ...remember(attempt, idempotency, outcome)]
         : outcome.writes;
       if (writes.length === 0 || (await commit(db, writes))) return outcome;
       earlier = idempotency && (await getSettled(db, idempotency.ref));
@@ -67,15 +69,16 @@ export async function perform<T>(
 
 function remember(
   { now }: Attempt,
-  { ref, fingerprint, forEver }: Idempotency,
+  { ref, sentAs, fingerprint, forEver }: Idempotency,
   { body, status }: Success<unknown>,
-): Write {
+): Write[] {
   // A bundle's tokens are stored in the same transaction, so its id is enough to rebuild it.
   const members = Object.entries(body as object)
     .filter(([name]) => !SECRETS.includes(name))
     .map(([name, value]) => [name, BUNDLES.includes(name) ? idOf(value) : value]);
   const record = { fingerprint, status, body: JSON.stringify(Object.fromEntries(members)) };
-  return create(ref, record, { ttl: forEver ? undefined : now + REPLAY_SECONDS });
+  const ttl = forEver ? undefined : now + REPLAY_SECONDS;
+  return (sentAs ? [ref, sentAs] : [ref]).map((each) => create(each, record, { ttl }));
 }
 
 async function replay<T>(

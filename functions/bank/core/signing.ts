@@ -1,8 +1,8 @@
 // Signing with the keys that the service holds.
-import { DEFAULT_LIFETIME_SECONDS } from '../../../shared/payments/lifetimes.js';
+import { type ChosenDates, withDefaultDates } from '../../../shared/drafting/dates.js';
 import { idOf } from '../../../shared/saproxy/bundle.js';
 import { formatSeconds, type Kind } from '../../../shared/saproxy/claims.js';
-import { type Draft, issue, type Stamp } from '../../../shared/saproxy/issue.js';
+import { type Draft, issue } from '../../../shared/saproxy/issue.js';
 import { canonicalJson } from '../../../shared/saproxy/json.js';
 import { refuse } from '../../../shared/saproxy/refusal.js';
 import type { Tree } from '../../../shared/saproxy/tree.js';
@@ -11,11 +11,6 @@ import { keys } from '../../store/layout.js';
 import type { PrincipalRecord } from '../../store/records.js';
 import { type Attempt, vaultOf } from './bank.js';
 import { open } from './evidence.js';
-
-export interface Dates {
-  notBefore?: string;
-  expiresAt?: string;
-}
 
 export function newJti({ random }: Pick<Attempt, 'random'>): string {
   return random(16).toString('base64url');
@@ -41,17 +36,14 @@ export async function signAs<K extends Kind>(
   attempt: Attempt,
   principal: PrincipalRecord,
   draft: Draft & { kind: K },
-  stamp: Partial<Stamp> = {},
+  stamp: ChosenDates & { jti?: string } = {},
 ): Promise<Tree<K>> {
   const signer = vaultSigner(vaultOf(attempt), checkHosted(principal), principal.publicKey);
   const name = canonicalJson([principal.certificate, draft, stamp]);
   let bundle = attempt.signed.get(name);
   if (!bundle) {
-    const nbf = stamp.nbf ?? attempt.now;
-    const exp = stamp.exp ?? Math.min(nbf + DEFAULT_LIFETIME_SECONDS[draft.kind], principal.exp);
     bundle = await issue({ signer, certificate: principal.certificate }, draft, {
-      nbf,
-      exp,
+      ...withDefaultDates(draft.kind, stamp, attempt.now, principal.exp),
       jti: stamp.jti ?? newJti(attempt),
     });
     attempt.signed.set(name, bundle);
@@ -65,15 +57,12 @@ export function signedInThisCall({ signed }: Attempt, id: string): boolean {
   return [...signed.values()].some((bundle) => idOf(bundle) === id);
 }
 
-/** Turns a caller's dates into claims, refusing those that could never be honoured. */
-export function stampOf(
+/** Refuses to sign for dates that could never be honoured. */
+export function checkChosenDates(
   { now }: Attempt,
   principal: PrincipalRecord,
-  { notBefore, expiresAt }: Dates,
-): Partial<Stamp> {
-  const [nbf, exp] = [notBefore, expiresAt].map((time) =>
-    time ? Math.floor(Date.parse(time) / 1000) : undefined,
-  );
+  { nbf, exp }: ChosenDates,
+): void {
   const wrong = (field: string, why: string): never =>
     refuse('malformed', `${field} ${why}`, { field });
   const late = `is after the signer's certificate expires, at ${formatSeconds(principal.exp)}`;
@@ -82,7 +71,6 @@ export function stampOf(
   if (exp !== undefined && exp > principal.exp) wrong('expiresAt', late);
   if (exp !== undefined && exp <= Math.max(now, nbf ?? 0))
     wrong('expiresAt', 'must be in the future, and after notBefore');
-  return { nbf, exp };
 }
 
 /** Opens a bundle whose top the caller must have signed. */

@@ -19,10 +19,10 @@ import { judge, treeOf } from '../core/evidence.js';
 import { keepTokens } from '../core/keep-tokens.js';
 import { signedInThisCall } from '../core/signing.js';
 import { assemble } from './assemble.js';
+import { findObjective } from './objective-access.js';
 import {
   askedFor,
   changeObjective,
-  findObjective,
   loadObjective,
   notifyOfObjective,
   type ObjectiveCase,
@@ -162,7 +162,7 @@ export async function refuseConsent(
   { name }: PrincipalRecord,
   { id }: { id: string },
 ): Promise<Outcome<Objective>> {
-  const found = await findObjective(attempt, name, id, 'id');
+  const found = await findObjective(attempt, { name }, id, 'id');
   const before = found.record;
   if (before.refused.includes(name)) return { body: viewObjective(attempt, found), writes: [] };
   if (found.spent)

@@ -4,13 +4,13 @@ import type { Objective } from '../../../shared/api/actions.js';
 import type { EventType } from '../../../shared/api/events.js';
 import { objectiveId } from '../../../shared/api/objective-id.js';
 import { authorityIn } from '../../../shared/api/principals.js';
+import type { ObjectiveTerms } from '../../../shared/drafting/look-ups.js';
 import { type Action, actionOf } from '../../../shared/saproxy/action.js';
 import { decide, fittingRules, type Verdict } from '../../../shared/saproxy/authorise.js';
 import { formatSeconds } from '../../../shared/saproxy/claims.js';
 import { consentsOf } from '../../../shared/saproxy/forms.js';
 import type { Party } from '../../../shared/saproxy/party.js';
 import type { Policy } from '../../../shared/saproxy/policy.js';
-import { refuse } from '../../../shared/saproxy/refusal.js';
 import { partiesOf } from '../../../shared/saproxy/requirement.js';
 import type { TreeNode } from '../../../shared/saproxy/tree.js';
 import { inForce, windowOf } from '../../../shared/saproxy/validity.js';
@@ -18,7 +18,6 @@ import { keys, positionOf } from '../../store/layout.js';
 import type { ObjectiveRecord } from '../../store/records.js';
 import { save, type Write } from '../../store/writes.js';
 import { serverPolicy } from '../authority/policies.js';
-import { isAmong } from '../authority/roles.js';
 import { relink } from '../authority/waiting-links.js';
 import type { Attempt } from '../core/bank.js';
 import { loadTree, stillValid } from '../core/evidence.js';
@@ -45,8 +44,8 @@ export async function loadObjective(
   const proposal = known ?? (await loadTree<'consent'>(attempt, record.proposal)).top;
   const [policy, consents, [request], spent] = await Promise.all([
     serverPolicy(attempt, record.server, proposal.claims.object),
-    stillValid<'consent'>(attempt, record.consents, record.consents),
-    stillValid(attempt, record.request ? [record.request] : [], record.consents),
+    stillValid<'consent'>(attempt, record.consents, () => record.consents),
+    stillValid(attempt, record.request ? [record.request] : [], () => record.consents),
     attempt.get(keys.spent(record.server, record.objective)),
   ]);
   const found = {
@@ -69,34 +68,9 @@ export function objectiveIdOf(attempt: Attempt, consent: Consent): string {
   return objectiveId(serverOf(attempt, consent), consent.claims);
 }
 
-/** Whether a principal serves an objective, has answered it, or could consent to it or assemble it. */
-export function isPartyToObjective(
-  attempt: Attempt,
-  principal: string,
-  found: ObjectiveCase,
-): Promise<boolean> {
-  const { record, policy, proposal } = found;
-  const assemblers = fittingRules(policy, proposal.claims.rights).flatMap(
-    (rule) => rule.assembledBy ?? [],
-  );
-  return isAmong(attempt, principal, [
-    record.server,
-    ...record.parties,
-    ...askedFor(found),
-    ...assemblers,
-  ]);
-}
-
-export async function findObjective(
-  attempt: Attempt,
-  caller: string,
-  id: string,
-  field: string,
-): Promise<ObjectiveCase> {
-  const record = await attempt.get(keys.objective(id));
-  const found = record && (await loadObjective(attempt, record));
-  if (found && (await isPartyToObjective(attempt, caller, found))) return found;
-  return refuse('not_found', `there is no objective ${id}`, { field });
+export function termsOf({ record, proposal }: ObjectiveCase): ObjectiveTerms {
+  const { to, object, rights, details = {}, participants } = proposal.claims;
+  return { to: record.server, consentTo: to, object, rights, details, participants };
 }
 
 /** The parties whose consent could count. */

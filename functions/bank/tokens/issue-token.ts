@@ -1,90 +1,70 @@
-// Roles, grants and requests: signed for a hosted caller or sent by a self-held one, then stored.
-
-import type { RequestOf } from '../../../shared/api/route.js';
-import type { issueRoutes } from '../../../shared/api/routes/issue.js';
-import type { IssuedToken } from '../../../shared/api/tokens.js';
+// New tokens: signed for a hosted caller or sent by a self-held one, then put on record.
+import type { Cheque } from '../../../shared/api/cheques.js';
+import type { Consent, IssuedToken } from '../../../shared/api/tokens.js';
+import { chosenDates } from '../../../shared/drafting/dates.js';
+import {
+  type DraftedKind,
+  draftToken,
+  type TokenFields,
+} from '../../../shared/drafting/draft-token.js';
 import { chequeOf } from '../../../shared/saproxy/forms.js';
-import { qualify, qualifyParty } from '../../../shared/saproxy/party.js';
 import { refuse } from '../../../shared/saproxy/refusal.js';
-import { bundleOf } from '../../../shared/saproxy/tree.js';
+import type { Tree } from '../../../shared/saproxy/tree.js';
 import type { PrincipalRecord } from '../../store/records.js';
-import { namedByServer } from '../authority/policies.js';
 import { register } from '../authority/register.js';
-import { findCheque } from '../cheques/cheque-case.js';
+import { consentToCheque } from '../cheques/collect-for-cheque.js';
+import { recordCheque } from '../cheques/write.js';
 import type { Attempt, Outcome } from '../core/bank.js';
-import { loadTree } from '../core/evidence.js';
-import { openOwn, signAs, stampOf } from '../core/signing.js';
-import { authorityOf, grounds } from './grounds.js';
+import { checkChosenDates, checkHosted, openOwn, signAs } from '../core/signing.js';
+import { collect } from '../objectives/collect-for-objective.js';
+import { lookUpsFor } from './look-ups.js';
 
-type Fields<K extends keyof typeof issueRoutes> = RequestOf<(typeof issueRoutes)[K]>;
-
-export async function assignRole(
+type Issue<K extends DraftedKind, T> = (
   attempt: Attempt,
   caller: PrincipalRecord,
-  fields: Fields<'assignRole'>,
-): Promise<Outcome<IssuedToken>> {
-  if ('bundle' in fields) return register(attempt, openOwn(attempt, caller, fields.bundle, 'role'));
-  const { as } = await grounds(attempt, caller.name, fields);
-  const draft = {
-    kind: 'role',
-    to: qualify(fields.to, attempt.realm),
-    role: fields.role,
-    as,
-  } as const;
-  return register(attempt, await signAs(attempt, caller, draft, stampOf(attempt, caller, fields)));
+  fields: TokenFields[K] | { bundle: string },
+) => Promise<Outcome<T>>;
+
+export async function signFields<K extends DraftedKind>(
+  attempt: Attempt,
+  caller: PrincipalRecord,
+  kind: K,
+  fields: TokenFields[K],
+): Promise<Tree<K>> {
+  checkHosted(caller);
+  checkChosenDates(attempt, caller, chosenDates(fields as object));
+  const { name } = caller;
+  const drafter = { name, realm: attempt.realm, lookUps: lookUpsFor(attempt, name) };
+  const { draft, dates } = await draftToken(drafter, kind, fields);
+  return signAs<K>(attempt, caller, draft, dates);
 }
 
-export async function grant(
-  attempt: Attempt,
-  caller: PrincipalRecord,
-  fields: Fields<'grant'>,
-): Promise<Outcome<IssuedToken>> {
-  if ('bundle' in fields)
-    return register(attempt, openOwn(attempt, caller, fields.bundle, 'grant'));
-  const draft = {
-    kind: 'grant',
-    to: qualifyParty(fields.to, attempt.realm),
-    ...(await authorityOf(attempt, caller, fields)),
-  } as const;
-  return register(attempt, await signAs(attempt, caller, draft, stampOf(attempt, caller, fields)));
-}
-
-export async function request(
-  attempt: Attempt,
-  caller: PrincipalRecord,
-  fields: Fields<'request'>,
-): Promise<Outcome<IssuedToken>> {
-  if ('bundle' in fields) {
-    const tree = openOwn(attempt, caller, fields.bundle, 'request');
-    if (chequeOf(tree.top))
-      refuse('malformed', 'send a redemption to /v1/redemptions', { token: tree.top.id });
-    return register(attempt, tree);
-  }
-  const to = qualify(fields.to, attempt.realm);
-  const authority = await authorityOf(
-    attempt,
-    caller,
-    fields,
-    await namedByServer(attempt, to, fields.object),
-  );
-  const payment = fields.cheque && (await guaranteeOf(attempt, caller, fields.cheque));
-  return register(
-    attempt,
-    await signAs(
+function issuing<K extends DraftedKind, T>(
+  kind: K,
+  record: (attempt: Attempt, tree: Tree<K>) => Promise<Outcome<T>>,
+): Issue<K, T> {
+  return async (attempt, caller, fields) =>
+    record(
       attempt,
-      caller,
-      { kind: 'request', to, payment, ...authority },
-      stampOf(attempt, caller, fields),
-    ),
-  );
+      'bundle' in fields
+        ? openOwn(attempt, caller, fields.bundle, kind)
+        : await signFields(attempt, caller, kind, fields),
+    );
 }
 
-async function guaranteeOf(
-  attempt: Attempt,
-  caller: PrincipalRecord,
-  cheque: string,
-): Promise<string> {
-  const { guarantee } = await findCheque(attempt, caller.name, cheque, 'cheque');
-  if (!guarantee) refuse('guarantee_required', 'the cheque is not guaranteed', { token: cheque });
-  return bundleOf((await loadTree(attempt, guarantee.id)).top);
-}
+export const writeCheque: Issue<'cheque', Cheque> = issuing('cheque', recordCheque);
+
+export const assignRole: Issue<'role', IssuedToken> = issuing('role', register);
+
+export const grant: Issue<'grant', IssuedToken> = issuing('grant', register);
+
+export const consent: Issue<'consent', Consent> = issuing('consent', (attempt, tree) => {
+  const cheque = chequeOf(tree.top);
+  return cheque ? consentToCheque(attempt, tree, cheque) : collect(attempt, tree);
+});
+
+export const request: Issue<'request', IssuedToken> = issuing('request', (attempt, tree) => {
+  if (chequeOf(tree.top))
+    refuse('malformed', 'send a redemption to /v1/redemptions', { token: tree.top.id });
+  return register(attempt, tree);
+});

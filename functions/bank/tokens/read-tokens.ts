@@ -9,19 +9,23 @@ import type {
   TokenSummary,
 } from '../../../shared/api/tokens.js';
 import { chequeOf } from '../../../shared/saproxy/forms.js';
+import { Money } from '../../../shared/saproxy/money.js';
 import { outline } from '../../../shared/saproxy/outline.js';
-import { type Party, qualify } from '../../../shared/saproxy/party.js';
-import { bundleOf, is } from '../../../shared/saproxy/tree.js';
+import { qualify } from '../../../shared/saproxy/party.js';
+import { checkShape } from '../../../shared/saproxy/shape.js';
+import { is } from '../../../shared/saproxy/tree.js';
 import { inForce } from '../../../shared/saproxy/validity.js';
 import { keys, lists, received } from '../../store/layout.js';
 import type { PrincipalRecord } from '../../store/records.js';
-import { accountPolicy, namedByServer, partiesIn } from '../authority/policies.js';
-import { partyKeysOf, rolesHeldBy, rolesToShow } from '../authority/roles.js';
+import { accountPolicy, partiesIn, serverPolicy } from '../authority/policies.js';
+import { partyKeysOf, rolesHeldAmong, rolesHeldBy, viewHeldRole } from '../authority/roles.js';
 import { summariseToken, viewToken } from '../authority/token-views.js';
+import { viewerOfQuery } from '../authority/viewers.js';
 import { type Attempt, isVerdict, type Outcome } from '../core/bank.js';
 import { ANY_POLICY, judge, loadTree, open, revokedAmong } from '../core/evidence.js';
-import { partiesOfRole, unlessStored } from '../core/keep-tokens.js';
+import { unlessStored } from '../core/keep-tokens.js';
 import { atMost, idIn, readPage } from '../core/pages.js';
+import { findRolesCalledFor } from './look-ups.js';
 import { findVisibleTree } from './token-access.js';
 
 type Read<R, T> = (attempt: Attempt, caller: PrincipalRecord, request: R) => Promise<Outcome<T>>;
@@ -47,9 +51,12 @@ export function listTokens(
   };
 }
 
-export function getToken(kind: ListedKind): Read<{ id: string }, IssuedToken> {
-  return async (attempt, { name }, { id }) => {
-    return { body: await viewToken(attempt, await findVisibleTree(attempt, name, id, 'id', kind)) };
+export function getToken(kind: ListedKind): Read<{ id: string; as?: string }, IssuedToken> {
+  return async (attempt, { name }, { id, as }) => {
+    const viewer = await viewerOfQuery(attempt, name, { as });
+    return {
+      body: await viewToken(attempt, await findVisibleTree(attempt, viewer, id, 'id', kind)),
+    };
   };
 }
 
@@ -57,22 +64,23 @@ export function getToken(kind: ListedKind): Read<{ id: string }, IssuedToken> {
 export async function listHeldRoles(
   attempt: Attempt,
   { name }: PrincipalRecord,
-  { account, server, object }: RequestOf<typeof readRoutes.listHeldRoles>,
+  query: RequestOf<typeof readRoutes.listHeldRoles>,
 ): Promise<Outcome<Page<HeldRole>>> {
-  let wanted: Party[] | undefined;
-  if (account) wanted = partiesIn((await accountPolicy(attempt, account, 'account')).policy);
-  else if (server)
-    wanted = await namedByServer(attempt, qualify(server, attempt.realm), object ?? '*');
-  const roles = await (wanted ? rolesToShow(attempt, name, wanted) : rolesHeldBy(attempt, name));
-  return {
-    body: {
-      items: roles.map((role) => ({
-        id: role.id,
-        parties: partiesOfRole(role),
-        bundle: bundleOf(role),
-      })),
-    },
-  };
+  const { account, object = '*', kind, actions = 'pay', currency, minor } = query;
+  const server = query.server && qualify(query.server, attempt.realm);
+  const scope = account ? { account } : server && { server, object };
+  if (!scope) return { body: { items: (await rolesHeldBy(attempt, name)).map(viewHeldRole) } };
+  if (kind) {
+    const amount =
+      currency || minor ? checkShape(Money, { currency, minor }, 'the query') : undefined;
+    const question = { ...scope, kind, actions: actions.split(' '), amount };
+    return { body: { items: await findRolesCalledFor(attempt, name, question) } };
+  }
+  const record = await (scope.account === undefined
+    ? serverPolicy(attempt, scope.server, object)
+    : accountPolicy(attempt, scope.account, 'account'));
+  const roles = await rolesHeldAmong(attempt, name, record ? partiesIn(record.policy) : []);
+  return { body: { items: roles.map(viewHeldRole) } };
 }
 
 /** Judges all but the policy and the audience, which depend on who is asking for what. */

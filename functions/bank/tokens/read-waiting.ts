@@ -10,11 +10,13 @@ import { partiesOf } from '../../../shared/saproxy/requirement.js';
 import { keys, lists } from '../../store/layout.js';
 import type { PrincipalRecord } from '../../store/records.js';
 import { partyKeysOf } from '../authority/roles.js';
+import { viewerOfQuery } from '../authority/viewers.js';
 import { collectedConsents, loadCase, weigh } from '../cheques/cheque-case.js';
 import type { Attempt, Outcome } from '../core/bank.js';
 import { stillValid } from '../core/evidence.js';
 import { atMost, idIn, readPage } from '../core/pages.js';
-import { findObjective, loadObjective, viewObjective } from '../objectives/objective-record.js';
+import { findObjective } from '../objectives/objective-access.js';
+import { loadObjective, viewObjective } from '../objectives/objective-record.js';
 
 export async function listWaiting(
   attempt: Attempt,
@@ -43,7 +45,7 @@ export async function listWaiting(
 async function waitingCheque(attempt: Attempt, id: string): Promise<Waiting | undefined> {
   const state = await attempt.get(keys.cheque(id));
   if (!state || statusAt(state, attempt.now) !== 'issued') return undefined;
-  const [cheque] = await stillValid<'cheque'>(attempt, [id], [id]);
+  const [cheque] = await stillValid<'cheque'>(attempt, [id], () => [id]);
   if (!cheque) return undefined;
   const found = await loadCase(attempt, cheque);
   const consents = await collectedConsents(attempt, found);
@@ -79,7 +81,8 @@ async function waitingObjective(attempt: Attempt, id: string): Promise<Waiting |
 export async function getObjective(
   attempt: Attempt,
   { name }: PrincipalRecord,
-  { id }: { id: string },
+  { id, ...named }: { id: string; as?: string; proofs?: string },
 ): Promise<Outcome<Objective>> {
-  return { body: viewObjective(attempt, await findObjective(attempt, name, id, 'id')) };
+  const viewer = await viewerOfQuery(attempt, name, named);
+  return { body: viewObjective(attempt, await findObjective(attempt, viewer, id, 'id')) };
 }

@@ -10,18 +10,17 @@ import { requiredSigner } from '../../../shared/saproxy/verify.js';
 import { keys } from '../../store/layout.js';
 import type { PrincipalRecord, RealmRecord } from '../../store/records.js';
 import { absent, save, type Write } from '../../store/writes.js';
-import { accountPolicy } from '../authority/policies.js';
 import { notifyOfToken } from '../authority/token-views.js';
-import { accountIdOf, isAdmissible, loadCase, signersFor, weigh } from '../cheques/cheque-case.js';
+import { isAdmissible, loadCase, weigh } from '../cheques/cheque-case.js';
 import { changeCheque, releaseHold } from '../cheques/cheque-record.js';
 import type { Attempt, Outcome } from '../core/bank.js';
-import { complete, findTree, judge, open } from '../core/evidence.js';
+import { findTree, judge, open } from '../core/evidence.js';
 import { keepTokens } from '../core/keep-tokens.js';
-import { checkHosted, checkSignedByCaller, servicePrincipal, signAs } from '../core/signing.js';
+import { checkSignedByCaller, servicePrincipal, signAs } from '../core/signing.js';
 import { findPrincipal } from '../principals/callers.js';
 import { savePrincipal } from '../principals/certificates.js';
-import { grounds } from './grounds.js';
-import { findVisibleTree } from './token-access.js';
+import { signFields } from './issue-token.js';
+import { fillIn } from './token-access.js';
 
 type Signed = Tree<'revocation'>;
 
@@ -30,15 +29,13 @@ export async function revoke(
   caller: PrincipalRecord,
   fields: RequestOf<typeof issueRoutes.revoke>,
 ): Promise<Outcome<Revocation>> {
-  if ('target' in fields) {
-    checkHosted(caller);
-    const { top } = await findVisibleTree(attempt, caller.name, fields.target, 'target');
-    return carryOut(attempt, await signRevocation(attempt, caller, top, fields.as));
-  }
-  const tree = open(attempt, await complete(attempt, fields.bundle));
+  if ('target' in fields)
+    return carryOut(attempt, await signFields(attempt, caller, 'revocation', fields));
+  const bundle = await fillIn(attempt, caller.name, fields.bundle);
+  const tree = open(attempt, bundle);
   // A hosted caller may send the token itself, which the bank need not have seen.
   if (!is(tree.top, 'revocation'))
-    return carryOut(attempt, await signRevocation(attempt, caller, tree.top));
+    return carryOut(attempt, await signFields(attempt, caller, 'revocation', { bundle }));
   checkSignedByCaller(caller, tree);
   return carryOut(attempt, { ...tree, top: tree.top });
 }
@@ -49,28 +46,11 @@ export async function revokeCertificate(
   { target }: { target: string },
 ): Promise<Outcome<Revocation>> {
   const { top } = await findTree(attempt, target, 'target', 'certificate');
+  const root = await servicePrincipal(attempt, 'root');
   return carryOut(
     attempt,
-    await signRevocation(attempt, await servicePrincipal(attempt, 'root'), top),
+    await signAs(attempt, root, { kind: 'revocation', target: bundleOf(top) }),
   );
-}
-
-async function signRevocation(
-  attempt: Attempt,
-  revoker: PrincipalRecord,
-  target: TreeNode,
-  roles?: string[],
-): Promise<Signed> {
-  const needsRole =
-    is(target, 'cheque') && ![target.signer, target.claims.to].includes(revoker.name);
-  const wanted = needsRole
-    ? signersFor(
-        (await accountPolicy(attempt, accountIdOf(attempt, target), 'account')).policy,
-        target.claims.rights.amount,
-      )
-    : [];
-  const { as } = await grounds(attempt, revoker.name, { as: roles }, wanted);
-  return signAs(attempt, revoker, { kind: 'revocation', target: bundleOf(target), as });
 }
 
 async function carryOut(attempt: Attempt, tree: Signed): Promise<Outcome<Revocation>> {

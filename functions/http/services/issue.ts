@@ -1,10 +1,8 @@
 import { issueRoutes } from '../../../shared/api/routes/issue.js';
 import { setPolicy } from '../../bank/authority/policies.js';
 import { refuseConsent } from '../../bank/objectives/collect-for-objective.js';
-import { consent } from '../../bank/tokens/give-consent.js';
-import { assignRole, grant, request } from '../../bank/tokens/issue-token.js';
+import { assignRole, consent, grant, request, writeCheque } from '../../bank/tokens/issue-token.js';
 import { revoke } from '../../bank/tokens/revoke.js';
-import { writeCheque } from '../../bank/tokens/sign-cheque.js';
 import { type Endpoint, service } from '../service.js';
 
 export const issueService: Endpoint[] = service(issueRoutes, {

@@ -3,7 +3,7 @@ import { Account, Entry, PolicyVersion, StatementQuery, WithAccountId } from '..
 import { Objective, Waiting } from '../actions.js';
 import { Cheque, ChequeQuery, ChequeSummary } from '../cheques.js';
 import { FeedEvent, SetWebhook, Webhook } from '../events.js';
-import { Empty, Paging, pageOf, WithBundle, WithTokenId } from '../fields.js';
+import { Empty, Paging, ProofsQuery, pageOf, WithBundle, WithTokenId } from '../fields.js';
 import { Discovery, PrincipalView } from '../principals.js';
 import type { Routes } from '../route.js';
 import {
@@ -90,6 +90,7 @@ export const readRoutes = {
     path: '/v1/cheques/{id}',
     summary: 'Get a cheque and its bundle',
     params: WithTokenId,
+    query: ProofsQuery,
     response: Cheque,
   },
   listRoles: { ...listTokens, path: '/v1/roles', summary: 'List roles given or received' },
@@ -99,6 +100,7 @@ export const readRoutes = {
     ...getToken,
     path: '/v1/grants/{id}',
     summary: 'Get a grant, its bundle and its remaining budget',
+    query: ProofsQuery.pick({ as: true }),
   },
   listConsents: { ...listTokens, path: '/v1/consents', summary: 'List consents given or received' },
   getConsent: { ...getToken, path: '/v1/consents/{id}', summary: 'Get a consent and its bundle' },
@@ -123,6 +125,7 @@ export const readRoutes = {
     path: '/v1/objectives/{id}',
     summary: 'Get an objective and the consents to it',
     params: WithTokenId,
+    query: ProofsQuery,
     response: Objective,
   },
   inspect: {

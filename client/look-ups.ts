@@ -1,0 +1,75 @@
+// For a self-held key: what drafting needs to find out, asked of the bank over HTTP.
+import type { HeldRole } from '../shared/api/tokens.js';
+import {
+  ifNotFound,
+  type LookUps,
+  type NamedProofs,
+  type RolesQuestion,
+} from '../shared/drafting/look-ups.js';
+import { rolesCalledFor } from '../shared/drafting/roles-to-show.js';
+import { Principal } from '../shared/saproxy/party.js';
+import { Refusal } from '../shared/saproxy/refusal.js';
+import type { Api } from './api.js';
+
+export function lookUpsOver(api: Api, name: string): LookUps {
+  return {
+    proof: async (id, named) =>
+      ((await showing(api.getGrant, id, named).catch(ifNotFound)) ?? (await api.getConsent({ id })))
+        .bundle,
+    role: async (id) => (await api.getRole({ id })).bundle,
+    target: async (id, named) =>
+      (await showing(api.getCheque, id, named).catch(ifNotFound))?.bundle ?? id,
+    cheque: (id, named) => showing(api.getCheque, id, named),
+    objective: (id, named) => showing(api.getObjective, id, named),
+    heldRoles: async () => (await api.listHeldRoles()).items,
+    rolesCalledFor: (question) =>
+      askForRoles(api, name, question).catch((error: unknown) =>
+        // A grant may be made before its account is opened.
+        question.kind === 'grant' ? (ifNotFound(error) ?? []) : Promise.reject(error),
+      ),
+  };
+}
+
+/** Asks by name first, which any release of the bank understands, and then with the proofs. */
+async function showing<T>(
+  get: (input: { id: string; as?: string; proofs?: string }) => Promise<T>,
+  id: string,
+  named: NamedProofs,
+): Promise<T> {
+  try {
+    return await get({ id });
+  } catch (error) {
+    ifNotFound(error);
+    const [as, proofs] = [named.as, named.proofs].map((ids) => ids?.join() || undefined);
+    if (!as && !proofs) throw error;
+    return get({ id, as, proofs }).catch((cause: unknown) => {
+      throw isUnknownField(cause) ? error : cause;
+    });
+  }
+}
+
+async function askForRoles(api: Api, name: string, question: RolesQuestion): Promise<HeldRole[]> {
+  const { kind, actions, amount } = question;
+  const scope =
+    'account' in question
+      ? { account: question.account }
+      : { server: question.server, object: question.object };
+  // A consent's `details.server` is free text, and only a principal has policies.
+  if (scope.server !== undefined && !Principal.safeParse(scope.server).success) return [];
+  try {
+    return (await api.listHeldRoles({ ...scope, kind, actions: actions.join(' '), ...amount }))
+      .items;
+  } catch (error) {
+    if (!isUnknownField(error)) throw error;
+  }
+  // An older bank gives every role that the policy names, and only a holder can read the policy.
+  const { items } = await api.listHeldRoles(scope);
+  const id = items.length > 0 && scope.account;
+  const own = id && (await api.getAccountPolicy({ id }).catch(ifNotFound));
+  if (!own) return items;
+  return rolesCalledFor({ name, policy: own.policy, isHolder: true }, question, async () => items);
+}
+
+function isUnknownField(error: unknown): boolean {
+  return error instanceof Refusal && error.code === 'malformed';
+}

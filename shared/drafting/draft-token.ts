@@ -1,0 +1,150 @@
+// The one place that decides what a token says, rests on and shows, whoever holds the key.
+import type { RequestOf } from '../api/route.js';
+import type { issueRoutes } from '../api/routes/issue.js';
+import {
+  ACCOUNT_PREFIX,
+  accountObject,
+  accountOf,
+  isTokenId,
+  mergeDetails,
+} from '../saproxy/claims.js';
+import type { Draft } from '../saproxy/issue.js';
+import { AccountId, qualify, qualifyParty } from '../saproxy/party.js';
+import { refuse } from '../saproxy/refusal.js';
+import type { Rights } from '../saproxy/rights.js';
+import { chequeIn, topOf, treeIn } from './bundles.js';
+import { type ChosenDates, chosenDates } from './dates.js';
+import { draftConsent } from './draft-consent.js';
+import { authorityOf, groundsOf } from './grounds.js';
+import type { Drafter, RolesQuestion } from './look-ups.js';
+
+type Plain<R extends keyof typeof issueRoutes> = Exclude<
+  RequestOf<(typeof issueRoutes)[R]>,
+  { bundle: string }
+>;
+
+/** The plain fields from which each kind of token is drafted. */
+export interface TokenFields {
+  cheque: Plain<'writeCheque'>;
+  role: Plain<'assignRole'>;
+  grant: Plain<'grant'>;
+  consent: Plain<'consent'>;
+  request: Plain<'request'>;
+  /** The bundle is that of the token to revoke. */
+  revocation: RequestOf<typeof issueRoutes.revoke>;
+}
+
+export type DraftedKind = keyof TokenFields;
+
+export interface Drafted<K extends DraftedKind = DraftedKind> {
+  draft: Draft & { kind: K };
+  dates: ChosenDates;
+}
+
+export async function draftToken<K extends DraftedKind>(
+  drafter: Drafter,
+  kind: K,
+  fields: TokenFields[K],
+): Promise<Drafted<K>> {
+  const { usualExp, ...draft } = await DRAFTS[kind](drafter, fields);
+  const dates = { ...chosenDates(fields as object), usualExp };
+  return { draft: draft as Draft & { kind: K }, dates };
+}
+
+const DRAFTS: {
+  [K in DraftedKind]: (
+    drafter: Drafter,
+    fields: TokenFields[K],
+  ) => Promise<Draft & { usualExp?: number }>;
+} = {
+  async cheque(drafter, fields) {
+    const { account, amount, reference } = fields;
+    const rights = { actions: ['pay' as const], amount };
+    const { details, ...grounds } = await groundsOf(drafter, fields, {
+      kind: 'cheque',
+      account,
+      ...rights,
+    });
+    return {
+      kind: 'cheque',
+      to: qualify(fields.to, drafter.realm),
+      object: accountObject(account, drafter.realm),
+      rights,
+      details: mergeDetails(details, { reference }),
+      ...grounds,
+    };
+  },
+
+  async role(drafter, fields) {
+    const { as } = await groundsOf(drafter, fields);
+    return { kind: 'role', to: qualify(fields.to, drafter.realm), role: fields.role, as };
+  },
+
+  async grant(drafter, fields) {
+    const authority = await authorityOf(drafter, fields, fields, aboutGrant(drafter.realm, fields));
+    return { kind: 'grant', to: qualifyParty(fields.to, drafter.realm), ...authority };
+  },
+
+  consent: draftConsent,
+
+  async request(drafter, fields) {
+    const server = qualify(fields.to, drafter.realm);
+    const question = { kind: 'request', server, object: fields.object, ...fields.rights } as const;
+    const authority = await authorityOf(drafter, fields, fields, question);
+    const payment = fields.cheque && (await guaranteeOf(drafter, fields.cheque));
+    return { kind: 'request', to: server, payment, ...authority };
+  },
+
+  async revocation(drafter, fields) {
+    const named = { as: 'as' in fields ? fields.as : undefined };
+    const target = 'bundle' in fields ? fields.bundle : await targetOf(drafter, fields);
+    const { as } = await groundsOf(drafter, named, aboutStop(drafter, target));
+    return { kind: 'revocation', target, as };
+  },
+};
+
+function accountIn(realm: string, object: string): string | undefined {
+  const account = object.startsWith(ACCOUNT_PREFIX) ? accountOf(object) : undefined;
+  return account?.realm === realm && AccountId.safeParse(account.id).success
+    ? account.id
+    : undefined;
+}
+
+/** Only a grant on an account says whose policy will judge it. */
+function aboutGrant(
+  realm: string,
+  { object, rights }: { object: string; rights: Rights },
+): RolesQuestion | undefined {
+  const account = accountIn(realm, object);
+  if (!account || !rights.actions.includes('pay')) return undefined;
+  const [amount] = [rights.amount, rights.budget]
+    .filter((limit) => limit !== undefined)
+    .sort((a, b) => Number(BigInt(a.minor) - BigInt(b.minor)));
+  return { kind: 'grant', account, actions: ['pay'], amount };
+}
+
+/** Anyone but its signer and payee stops a cheque as one who could be asked to consent to it. */
+function aboutStop({ name, realm }: Drafter, target: string): RolesQuestion | undefined {
+  const claims = isTokenId(target) ? undefined : topOf(target);
+  if (claims?.kind !== 'cheque' || claims.to === name) return undefined;
+  const certificate = topOf(treeIn(target, claims.iss));
+  const account = accountIn(realm, claims.object);
+  if (!account || (certificate.kind === 'certificate' && certificate.to === name)) return undefined;
+  return { kind: 'revocation', account, ...claims.rights };
+}
+
+async function targetOf(
+  { lookUps }: Drafter,
+  { target, as }: { target: string; as?: string[] },
+): Promise<string> {
+  const found = await lookUps.target(target, { as });
+  return isTokenId(found) ? target : treeIn(found, target);
+}
+
+async function guaranteeOf({ lookUps }: Drafter, cheque: string): Promise<string> {
+  const { bundle } = await lookUps.cheque(cheque, {});
+  chequeIn(bundle, cheque);
+  if (topOf(bundle).kind !== 'guarantee')
+    refuse('guarantee_required', 'the cheque is not guaranteed', { token: cheque });
+  return bundle;
+}
