@@ -82,6 +82,8 @@ export interface TokenRecord {
   kind: Kind;
   text: string;
   revoked?: { atMs: number; revocation: string };
+  /** Of a token that the bank met before its signer sent it: whether its parties have been told. */
+  registration?: 'pending' | 'done';
 }
 
 export interface BudgetRecord {
