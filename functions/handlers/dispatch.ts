@@ -23,7 +23,8 @@ export const handler: Handler<DynamoDBStreamEvent, BatchResult> = logged(({ Reco
       const { recipient, event } = fromItem<InboxRecord>(
         fromAttributes(dynamodb?.NewImage as Attributes),
       ).record;
-      if (await get(keys.webhook(recipient)))
+      const webhook = await get(keys.webhook(recipient));
+      if (webhook && webhook.disabledAtMs === undefined)
         await enqueue(queueUrl, { recipient, event, tries: 0, waitSeconds: 0 });
     },
   );

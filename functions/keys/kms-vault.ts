@@ -21,14 +21,24 @@ export interface ClientKeyOptions {
   policy?: string;
 }
 
-/** A new key can be unknown to KMS for a while, and its tags take minutes to give access. */
-const NOT_USABLE = new Set([
-  'NotFoundException',
-  'AccessDeniedException',
-  'DisabledException',
-  'KMSInvalidStateException',
-  'LimitExceededException',
-]);
+/**
+ * A key is `disabled` only by someone's choice, and so is one that awaits deletion. An `unreachable`
+ * one may be gone, or just new: KMS can take a while to know it, and its tags minutes to give access.
+ */
+type KeyFault = 'disabled' | 'unreachable';
+
+const KEY_FAULTS: Record<string, KeyFault | undefined> = {
+  DisabledException: 'disabled',
+  KMSInvalidStateException: 'disabled',
+  NotFoundException: 'unreachable',
+  AccessDeniedException: 'unreachable',
+};
+
+/** What the vault's refusal says of the key itself. Nothing, if KMS was busy or unwell. */
+export function keyFaultOf(error: unknown): KeyFault | undefined {
+  const cause = error instanceof Refusal && error.cause;
+  return cause instanceof Error ? KEY_FAULTS[cause.name] : undefined;
+}
 
 export function createKmsClient(config: KMSClientConfig = {}): KMSClient {
   return new KMSClient({
@@ -100,7 +110,8 @@ async function orUnavailable<T>(sent: Promise<T>): Promise<T> {
     return await sent;
   } catch (cause) {
     if (!(cause instanceof Error)) throw cause;
-    if (!NOT_USABLE.has(cause.name) && !isThrottling(cause) && !isOutage(cause)) throw cause;
+    const isBusy = cause.name === 'LimitExceededException' || isThrottling(cause);
+    if (!KEY_FAULTS[cause.name] && !isBusy && !isOutage(cause)) throw cause;
     throw new Refusal(
       'unavailable',
       `the signing key cannot be used just now (${cause.name})`,

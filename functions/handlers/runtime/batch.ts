@@ -1,4 +1,5 @@
 import { log } from './log.js';
+import { publish } from './metrics.js';
 
 export interface BatchResult {
   batchItemFailures: { itemIdentifier: string }[];
@@ -19,5 +20,8 @@ export async function eachOf<T>(
       return [{ itemIdentifier: idOf(record) }];
     }
   });
-  return { batchItemFailures: (await Promise.all(failures)).flat() };
+  const batchItemFailures = (await Promise.all(failures)).flat();
+  // Lambda counts no error for this answer, even if it names every record.
+  if (batchItemFailures.length > 0) publish({ RecordsFailed: batchItemFailures.length });
+  return { batchItemFailures };
 }

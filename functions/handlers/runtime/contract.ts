@@ -24,10 +24,14 @@ export type MetricName =
   | 'OverdueSeconds'
   | 'CertificatesRenewed'
   | 'CertificateDaysLeft'
+  | 'RecordsFailed'
   | 'WebhooksDelivered'
   | 'WebhooksFailed';
 
-/** The properties of the custom resource. A change to any of them runs the set-up again. */
+/**
+ * The properties of the custom resource. A change to any of them runs the set-up again. Add none:
+ * an upgrade that rolled back would then run the earlier release's set-up, which may never answer.
+ */
 export interface SetUpProperties {
   Realm: string;
   Table: string;
