@@ -8,7 +8,7 @@ import { Construct } from 'constructs';
 import { SITE_PATHS } from '../functions/http/site.js';
 import type { Route } from '../shared/api/route.js';
 import { serviceRoutes } from '../shared/api/routes/all.js';
-import { type Functions, LOG_RETENTION } from './functions.js';
+import { type Functions, LOG } from './functions.js';
 import type { FunctionName } from './roles.js';
 
 /** Operators have their own allowance, so they can still work while the other routes are shut. */
@@ -30,11 +30,14 @@ export interface ApiProps {
   deployment: string;
   functions: Functions;
   requestsPerSecond: number;
+  domainName?: gateway.IDomainName;
 }
 
 /** The gateway, with a route for each line of the route table. */
 export class Api extends Construct {
   readonly http: gateway.HttpApi;
+  /** Where people reach the bank. It depends on no function, so it can be a function's setting. */
+  readonly url: string;
   readonly stage: gateway.HttpStage;
   readonly accessLog: LogGroup;
   /** What IAM must allow an operator to invoke. */
@@ -43,14 +46,14 @@ export class Api extends Construct {
   constructor(
     scope: Construct,
     id: string,
-    { deployment, functions, requestsPerSecond }: ApiProps,
+    { deployment, functions, requestsPerSecond, domainName }: ApiProps,
   ) {
     super(scope, id);
     this.http = new gateway.HttpApi(this, 'Http', {
       apiName: deployment,
       createDefaultStage: false,
     });
-    this.accessLog = new LogGroup(this, 'AccessLog', { retention: LOG_RETENTION });
+    this.accessLog = new LogGroup(this, 'AccessLog', LOG);
     this.stage = new gateway.HttpStage(this, 'Stage', {
       httpApi: this.http,
       autoDeploy: true,
@@ -60,6 +63,11 @@ export class Api extends Construct {
         format: AccessLogFormat.custom(JSON.stringify(ACCESS_LOG_LINE)),
       },
     });
+    // The stage that `HttpApi` makes cannot be throttled or logged. This one takes its place, and
+    // an `ApiMapping` looks for it here.
+    Object.assign(this.http, { defaultStage: this.stage });
+    if (domainName) new gateway.ApiMapping(this, 'Mapping', { api: this.http, domainName });
+    this.url = domainName ? `https://${domainName.name}` : this.http.apiEndpoint;
     this.operatorRoutesArn = Stack.of(this).formatArn({
       service: 'execute-api',
       resource: this.http.apiId,

@@ -11,9 +11,14 @@ function stop(message: string): never {
   process.exit(1);
 }
 
-const [name, streamArn] = [text('existingTableName'), text('existingTableStreamArn')];
-if (!name !== !streamArn)
-  stop('Set both existingTableName and existingTableStreamArn, or neither.');
+function both(first: string, second: string): [string, string] | undefined {
+  const [one, other] = [text(first), text(second)];
+  if (one && other) return [one, other];
+  return one || other ? stop(`Set both ${first} and ${second}, or neither.`) : undefined;
+}
+
+const table = both('existingTableName', 'existingTableStreamArn');
+const domain = both('domainName', 'certificateArn');
 
 new CountersignStack(app, 'Countersign', {
   stackName: text('stackName'),
@@ -23,6 +28,7 @@ new CountersignStack(app, 'Countersign', {
   bankKeyGeneration: number('bankKeyGeneration'),
   requestsPerSecond: number('requestsPerSecond'),
   alarmTopicArn: text('alarmTopicArn'),
-  existingTable: name && streamArn ? { name, streamArn } : undefined,
+  existingTable: table && { name: table[0], streamArn: table[1] },
+  domain: domain && { name: domain[0], certificateArn: domain[1] },
   terminationProtection: true,
 });

@@ -1,12 +1,13 @@
-import { CfnOutput, CustomResource, Duration, Names, Token } from 'aws-cdk-lib';
-import type { IHttpApi } from 'aws-cdk-lib/aws-apigatewayv2';
+import { CfnOutput, CustomResource, Duration, Names, Stack, Token } from 'aws-cdk-lib';
+import type { IDomainName, IHttpApi } from 'aws-cdk-lib/aws-apigatewayv2';
 import type { ITable } from 'aws-cdk-lib/aws-dynamodb';
 import { Rule, Schedule } from 'aws-cdk-lib/aws-events';
 import { LambdaFunction } from 'aws-cdk-lib/aws-events-targets';
 import { Grant, type IGrantable } from 'aws-cdk-lib/aws-iam';
 import type { ITopic } from 'aws-cdk-lib/aws-sns';
-import { Construct } from 'constructs';
+import { Construct, Dependable } from 'constructs';
 import type { SetUpProperties } from '../functions/handlers/runtime/contract.js';
+import { RENEW_EVERY_SECONDS } from '../shared/payments/lifetimes.js';
 import { Name } from '../shared/saproxy/party.js';
 import { checkShape } from '../shared/saproxy/shape.js';
 import { Api } from './api.js';
@@ -29,6 +30,8 @@ export interface CountersignProps {
   readonly alarmTopic?: ITopic;
   /** A table that already holds this bank, such as a restored one. Left out, one is made. */
   readonly existingTable?: ExistingTable;
+  /** Serves the bank at a name of your own, which unlike the gateway's can outlive the stack. */
+  readonly domainName?: IDomainName;
 }
 
 /**
@@ -39,15 +42,17 @@ export interface CountersignProps {
  * bank.grantOperate(backOfficeRole);
  */
 export class Countersign extends Construct {
+  /** The bank's address: that of `domainName` if there is one, and otherwise the gateway's. */
   readonly url: string;
-  /** For mapping a domain name of your own. */
   readonly httpApi: IHttpApi;
   readonly table: ITable;
   private readonly operatorRoutesArn: string;
+  /** Complete once the set-up has accepted the realm, the table and the keys. */
+  private readonly accepted: CustomResource;
 
   constructor(scope: Construct, id: string, props: CountersignProps) {
     super(scope, id);
-    const { realm, bankKeyGeneration = 1, requestsPerSecond = 500, alarmTopic } = props;
+    const { realm, bankKeyGeneration = 1, requestsPerSecond = 500, alarmTopic, domainName } = props;
     if (!Token.isUnresolved(realm)) checkShape(Name, realm, 'realm');
     checkWhole('bankKeyGeneration', bankKeyGeneration, 1);
     checkWhole('requestsPerSecond', requestsPerSecond, 0);
@@ -66,7 +71,7 @@ export class Countersign extends Construct {
       });
     });
     configure(functions.operate, keys.clientKeySettings);
-    this.setUp(functions, {
+    this.accepted = this.setUp(functions, {
       Realm: realm,
       Table: table.tableName,
       RootKey: keys.root.keyArn,
@@ -74,12 +79,27 @@ export class Countersign extends Construct {
       AuthorityKey: keys.authority.keyArn,
     });
     this.schedule(functions, 'sweep', Duration.minutes(1));
-    this.schedule(functions, 'renew', Duration.days(1));
-    const api = new Api(this, 'Api', { deployment, functions, requestsPerSecond });
+    this.schedule(functions, 'renew', Duration.seconds(RENEW_EVERY_SECONDS));
+    const api = new Api(this, 'Api', { deployment, functions, requestsPerSecond, domainName });
     const webhooks = new Webhooks(this, 'Webhooks', table, functions);
-    new Monitoring(this, 'Monitoring', { deployment, api, table, functions, webhooks, alarmTopic });
+    const monitoring = new Monitoring(this, 'Monitoring', {
+      deployment,
+      api,
+      table,
+      functions,
+      webhooks,
+      alarmTopic,
+    });
+    // A wrong realm or table fails the deployment before anything else is pointed at it. A role's
+    // policy must wait as well as its function, which would otherwise lose the table that it has.
+    forEachFunction((name) => {
+      if (name === 'set-up') return;
+      functions[name].node.addDependency(this.accepted);
+      roles.of[name].node.findChild('DefaultPolicy').node.addDependency(this.accepted);
+    });
+    monitoring.node.addDependency(this.accepted);
 
-    this.url = api.http.apiEndpoint;
+    this.url = api.url;
     this.httpApi = api.http;
     this.table = table;
     this.operatorRoutesArn = api.operatorRoutesArn;
@@ -96,23 +116,25 @@ export class Countersign extends Construct {
   /** Allows reading the whole table, as `countersign audit` does. That includes webhook secrets. */
   grantAudit(grantee: IGrantable): Grant {
     const actions = ['Scan', 'Query', 'GetItem', 'BatchGetItem', 'DescribeTable'];
-    return Grant.addToPrincipal({
+    const grant = Grant.addToPrincipal({
       grantee,
       actions: actions.map((action) => `dynamodb:${action}`),
       resourceArns: [this.table.tableArn],
     });
+    // Auditors too keep their table until set-up has accepted another.
+    for (const policy of Dependable.of(grant).dependencyRoots)
+      if (Stack.of(policy) === Stack.of(this)) policy.node.addDependency(this.accepted);
+    return grant;
   }
 
-  private setUp({ 'set-up': handler, ...others }: Functions, properties: SetUpProperties): void {
-    const setUp = new CustomResource(this, 'SetUp', {
+  private setUp(functions: Functions, properties: SetUpProperties): CustomResource {
+    return new CustomResource(this, 'SetUp', {
       resourceType: 'Custom::CountersignSetUp',
-      serviceToken: handler.functionArn,
-      // Long enough for Lambda's two retries.
+      serviceToken: functions['set-up'].functionArn,
+      // Long enough for Lambda to run it again, should its answer be lost.
       serviceTimeout: Duration.minutes(10),
       properties,
     });
-    // A wrong realm or table then fails the deployment before any other function is given it.
-    for (const other of Object.values(others)) other.node.addDependency(setUp);
   }
 
   private schedule(functions: Functions, name: 'sweep' | 'renew', every: Duration): void {

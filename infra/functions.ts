@@ -1,9 +1,9 @@
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
-import { Duration, Validations } from 'aws-cdk-lib';
+import { Duration, RemovalPolicy, Validations } from 'aws-cdk-lib';
 import type { IRole } from 'aws-cdk-lib/aws-iam';
 import * as lambda from 'aws-cdk-lib/aws-lambda';
-import { LogGroup, RetentionDays } from 'aws-cdk-lib/aws-logs';
+import { LogGroup, type LogGroupProps, RetentionDays } from 'aws-cdk-lib/aws-logs';
 import { Construct } from 'constructs';
 import type { Setting } from '../functions/handlers/runtime/contract.js';
 import { SWEEP_AFTER_SECONDS } from '../shared/payments/lifetimes.js';
@@ -13,10 +13,20 @@ export type Functions = Record<FunctionName, lambda.Function>;
 
 export type Settings = Partial<Record<Setting, string>>;
 
-/** A redemption that began in time has ended, one way or the other, before its hold is swept. */
-export const TIMEOUT_SECONDS: number = SWEEP_AFTER_SECONDS - 5;
+export function timeoutSecondsOf(name: FunctionName): number {
+  // It may have to wait some minutes for IAM and KMS to honour what the stack has just made.
+  if (name === 'set-up') return 240;
+  // It waits for a slow endpoint, and then queues the next try.
+  if (name === 'deliver') return 40;
+  // A redemption that began in time has ended, one way or the other, before its hold is swept.
+  return SWEEP_AFTER_SECONDS - 5;
+}
 
-export const LOG_RETENTION: RetentionDays = RetentionDays.ONE_YEAR;
+/** A log outlives the stack, but not the rollback of the deployment that made it. */
+export const LOG: LogGroupProps = {
+  retention: RetentionDays.ONE_YEAR,
+  removalPolicy: RemovalPolicy.RETAIN_ON_UPDATE_OR_DELETE,
+};
 
 const PACKAGE = dirname(createRequire(import.meta.url).resolve('countersign/package.json'));
 
@@ -28,7 +38,7 @@ export function createFunction(
   environment: Settings,
 ): lambda.Function {
   const scope = new Construct(parent, name);
-  const logGroup = new LogGroup(scope, 'Log', { retention: LOG_RETENTION });
+  const logGroup = new LogGroup(scope, 'Log', LOG);
   logGroup.grantWrite(role);
   Validations.of(scope).acknowledge({
     id: 'AwsSolutions-L1',
@@ -42,7 +52,7 @@ export function createFunction(
     architecture: lambda.Architecture.ARM_64,
     // Memory buys processor time, which checking signatures and starting cold both need.
     memorySize: 512,
-    timeout: Duration.seconds(TIMEOUT_SECONDS),
+    timeout: Duration.seconds(timeoutSecondsOf(name)),
     // A retry goes back on the queue that it came from, a bounded number of times.
     recursiveLoop: name === 'deliver' ? lambda.RecursiveLoop.ALLOW : undefined,
     // It runs for every event and says little, so Lambda's own lines would be most of its cost.

@@ -8,16 +8,18 @@ import {
 } from 'aws-cdk-lib/aws-iam';
 import { Key, KeySpec, KeyUsage } from 'aws-cdk-lib/aws-kms';
 import { Construct } from 'constructs';
+import { authorityIn } from '../shared/api/principals.js';
 import type { Settings } from './functions.js';
 import type { FunctionName, Roles } from './roles.js';
 
-type Use = 'root' | 'bank' | 'client';
+type Use = 'root' | 'bank' | 'authority' | 'client';
 
 /** Who signs with each kind of key, and who reads its public half in order to certify it. */
 const USERS: Record<Use, { sign: FunctionName[]; read: FunctionName[] }> = {
   root: { sign: ['operate', 'renew', 'set-up'], read: ['set-up'] },
   bank: { sign: ['guarantee'], read: ['set-up'] },
-  client: { sign: ['issue', 'redeem'], read: ['operate', 'set-up'] },
+  authority: { sign: ['issue'], read: ['set-up'] },
+  client: { sign: ['issue', 'redeem'], read: ['operate'] },
 };
 
 export interface KeysProps {
@@ -42,20 +44,24 @@ export class Keys extends Construct {
   constructor(scope: Construct, id: string, props: KeysProps) {
     super(scope, id);
     this.props = props;
+    const { bankKeyGeneration } = props;
     this.root = this.createKey('Root', 'root', 'the root');
     // No rule names one generation, so a rollback cannot take away the key that was certified last.
-    this.bank = this.createKey(`Bank${props.bankKeyGeneration}`, 'bank', 'the bank');
-    this.authority = this.createKey('Authority', 'client', 'the joint action authority');
+    this.bank = this.createKey(`Bank${bankKeyGeneration}`, 'bank', 'the bank');
+    // A later key joins a working bank, which may be signing with it by the time of a rollback.
+    if (bankKeyGeneration > 1) this.bank.applyRemovalPolicy(RemovalPolicy.RETAIN);
+    this.authority = this.createKey('Authority', 'authority', 'the joint action authority');
     const stack = Stack.of(this);
     this.clientKeySettings = {
       COUNTERSIGN_CLIENT_KEY_TAGS: stack.toJsonString(this.tagsOf('client')),
       COUNTERSIGN_CLIENT_KEY_POLICY: stack.toJsonString(this.policyOf('client')),
     };
-    for (const use of ['root', 'bank', 'client'] as const)
+    for (const use of Object.keys(USERS) as Use[])
       this.allowByTags(use, 'kms:Sign', USERS[use].sign);
     // An enrolment that was cut short leaves a key for the next try to read.
     this.allowByTags('client', 'kms:GetPublicKey', ['operate']);
     this.allowMakingClientKeys();
+    this.denyRotatedAuthorityKeys();
   }
 
   private tagsOf(use: Use, prefix = ''): Record<string, string> {
@@ -71,8 +77,7 @@ export class Keys extends Construct {
       keySpec: KeySpec.ECC_NIST_P256,
       keyUsage: KeyUsage.SIGN_VERIFY,
       policy: this.policyOf(use),
-      // Even when its own deployment rolls back: by then it may have been certified.
-      removalPolicy: RemovalPolicy.RETAIN,
+      removalPolicy: RemovalPolicy.RETAIN_ON_UPDATE_OR_DELETE,
     });
     for (const [name, value] of Object.entries(this.tagsOf(use))) Tags.of(key).add(name, value);
     return key;
@@ -132,6 +137,21 @@ export class Keys extends Construct {
         reason:
           "Keys are made at run time or outlive the stack, so this deployment's tags pick them.",
       });
+    }
+  }
+
+  /** When an operator rotates the authority's key, the new one is made as a client's is. */
+  private denyRotatedAuthorityKeys(): void {
+    const others = USERS.client.sign.filter((name) => !USERS.authority.sign.includes(name));
+    for (const name of others) {
+      this.props.roles.of[name].addToPolicy(
+        new PolicyStatement({
+          effect: Effect.DENY,
+          actions: ['kms:Sign'],
+          resources: ['*'],
+          conditions: { StringLike: { 'aws:ResourceTag/countersign:principal': authorityIn('*') } },
+        }),
+      );
     }
   }
 

@@ -61,8 +61,10 @@ export class Monitoring extends Construct {
 
   private alarmSpecs(): Record<string, AlarmSpec> {
     const { deployment, api, table, functions, webhooks } = this.props;
-    const { 'set-up': _, ...running } = functions;
-    const { sweep, renew, dispatch, deliver } = functions;
+    // An alarm can watch ten metrics at most, so the functions are watched in two groups.
+    const { 'set-up': _, issue, guarantee, redeem, read, operate, site, ...others } = functions;
+    const serving = [issue, guarantee, redeem, read, operate, site];
+    const jobs = Object.values(others);
     const throttleEvents = (name: string, index?: object): cloudwatch.Metric =>
       table.metric(name, {
         statistic: 'Sum',
@@ -86,10 +88,18 @@ export class Monitoring extends Construct {
         threshold: 1,
       },
       FunctionThrottles: {
-        means: 'Lambda has no concurrency left for a function.',
+        means: 'Lambda has no concurrency left for a function that serves requests.',
         metric: sum(
           'Throttled invocations',
-          Object.values(running).map((each) => each.metricThrottles()),
+          serving.map((each) => each.metricThrottles()),
+        ),
+        threshold: 1,
+      },
+      JobThrottles: {
+        means: 'Lambda has no concurrency left for a function that works in the background.',
+        metric: sum(
+          'Throttled invocations',
+          jobs.map((each) => each.metricThrottles()),
         ),
         threshold: 1,
       },
@@ -107,10 +117,10 @@ export class Monitoring extends Construct {
       },
       JobFailures: {
         means: 'A function that works in the background has failed.',
-        metric: sum(
-          'Failed invocations',
-          [sweep, renew, dispatch, deliver].map((each) => each.metricErrors()),
-        ),
+        metric: sum('Failed invocations and records', [
+          ...jobs.map((each) => each.metricErrors()),
+          this.own('RecordsFailed'),
+        ]),
         threshold: 1,
       },
       DeadLetters: {

@@ -60,7 +60,7 @@ const ACCESS: Record<FunctionName, Access> = {
   // Declining a cheque releases its hold, and revoking one's own key changes one's record.
   issue: {
     gets: NO_SECRETS,
-    indexes: ['list1', 'list2'],
+    indexes: ['list1'],
     writes: [...ANY_CHANGE, ...HOLDS, 'objective', 'serverPolicy', 'principal'],
   },
   guarantee: {
@@ -108,7 +108,8 @@ const ACCESS: Record<FunctionName, Access> = {
     writes: ['realm', 'principal', 'publicKey', 'token'],
   },
   dispatch: { gets: ['webhook'] },
-  deliver: { gets: ['webhook'] },
+  // An endpoint that answers 410 has its webhook disabled.
+  deliver: { gets: ['webhook'], puts: ['webhook'] },
 };
 
 /**

@@ -35,6 +35,8 @@ export function createTable(scope: Construct, existing?: ExistingTable): dynamod
     stream: dynamodb.StreamViewType.NEW_IMAGE,
     pointInTimeRecoverySpecification: { pointInTimeRecoveryEnabled: true },
     deletionProtection: true,
+    // Even when its own deployment fails: a rollback that tried to delete a protected table would
+    // fail too. An empty one costs nothing, and is in no retry's way.
     removalPolicy: RemovalPolicy.RETAIN,
   });
   for (const [indexName, key] of Object.entries(TABLE.indexes)) {

@@ -6,7 +6,7 @@ import { DynamoEventSource, SqsDlq, SqsEventSource } from 'aws-cdk-lib/aws-lambd
 import { Queue, QueueEncryption } from 'aws-cdk-lib/aws-sqs';
 import { Construct } from 'constructs';
 import { TABLE } from '../functions/store/table.js';
-import { configure, type Functions, TIMEOUT_SECONDS } from './functions.js';
+import { configure, type Functions, timeoutSecondsOf } from './functions.js';
 import { prefixOf } from './table-access.js';
 
 const QUEUE = {
@@ -34,7 +34,7 @@ export class Webhooks extends Construct {
     this.queue = new Queue(this, 'Queue', {
       ...QUEUE,
       // Lambda's guide asks for six time-outs, to leave room for its own retries when throttled.
-      visibilityTimeout: Duration.seconds(6 * TIMEOUT_SECONDS),
+      visibilityTimeout: Duration.seconds(6 * timeoutSecondsOf('deliver')),
       // This counts the function's own failures. It counts an endpoint's failures itself.
       deadLetterQueue: { queue: this.deadLetters, maxReceiveCount: 10 },
     });
