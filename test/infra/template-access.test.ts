@@ -69,7 +69,7 @@ describe('keys', () => {
   it.each([
     ['Root', ['operate', 'renew', 'set-up']],
     ['Bank', ['guarantee']],
-    ['Authority', ['issue', 'redeem']],
+    ['Authority', ['issue']],
     ['client', ['issue', 'redeem']],
   ])(
     "the %s key signs only for %j, by its own policy and by each role's alone",
@@ -84,17 +84,20 @@ describe('keys', () => {
     },
   );
 
-  it.each(['Root', 'Bank'])('no function can retag or take over the %s key', (owner) => {
-    for (const action of ['TagResource', 'UntagResource', 'PutKeyPolicy', 'CreateGrant']) {
-      const request = onKey(`kms:${action}`, keyOf(owner));
-      expect(whoMay(request, EVERYTHING)).toEqual([]);
-      expect(whoMay({ ...request, keyPolicy: OPEN_TO_IAM })).toEqual([]);
-    }
-  });
+  it.each(['Root', 'Bank', 'Authority'])(
+    'no function can retag or take over the %s key',
+    (owner) => {
+      for (const action of ['TagResource', 'UntagResource', 'PutKeyPolicy', 'CreateGrant']) {
+        const request = onKey(`kms:${action}`, keyOf(owner));
+        expect(whoMay(request, EVERYTHING)).toEqual([]);
+        expect(whoMay({ ...request, keyPolicy: OPEN_TO_IAM })).toEqual([]);
+      }
+    },
+  );
 
   it("no function can use or retag another deployment's keys, even in the same realm", () => {
     const other = planStack(synthesise({ stackName: 'Staging' }).template);
-    for (const owner of ['Root', 'Bank', 'client']) {
+    for (const owner of ['Root', 'Bank', 'Authority', 'client']) {
       for (const action of ['kms:Sign', 'kms:TagResource'])
         expect(whoMay(onKey(action, { ...keyOf(owner, other), keyPolicy: OPEN_TO_IAM }))).toEqual(
           [],
@@ -132,7 +135,7 @@ describe('the table', () => {
     [keys.principal('bank@r').pk, ['operate', 'renew', 'set-up']],
     [keys.principal('root@r').pk, ['operate', 'renew', 'set-up']],
     [keys.checkpoint('a', '').pk, ['read']],
-    [keys.webhook('alice@r').pk, ['read']],
+    [keys.webhook('alice@r').pk, ['deliver', 'read']],
   ])('lets %s be written only by %j', (partition, writers) => {
     expect(writersOf(partition)).toEqual(writers);
   });

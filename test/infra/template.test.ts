@@ -2,17 +2,22 @@ import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { App, CfnResource, Stack } from 'aws-cdk-lib';
 import { Template } from 'aws-cdk-lib/assertions';
+import { ApiMapping, DomainName } from 'aws-cdk-lib/aws-apigatewayv2';
 import { AwsSolutionsChecks } from 'cdk-nag';
 import { afterAll, beforeAll, describe, expect, it, vi } from 'vitest';
-import { tableDefinition } from '../../functions/store/table.js';
 import { Countersign } from '../../infra/index.js';
+import { tableDefinition } from '../../local/dynamodb.js';
 import { serviceRoutes } from '../../shared/api/routes/all.js';
 import { SWEEP_AFTER_SECONDS } from '../../shared/payments/lifetimes.js';
-import { planStack, streamArnOf } from '../support/aws/stack.js';
+import { dependenciesOf, planStack, streamArnOf } from '../support/aws/stack.js';
 import { arnOf, createSynthesiser, resourcesOf } from '../support/aws/template.js';
 
 const { outdir, synthesise, remove } = createSynthesiser({ validate: true });
 const topic = arnOf('sns', 'on-call');
+const domain = {
+  name: 'pay.bank.test',
+  certificateArn: arnOf('acm', 'certificate/12345678-1234-1234-1234-123456789012'),
+};
 let plain;
 let stack;
 let changed;
@@ -28,7 +33,13 @@ beforeAll(() => {
   plain = { ...synthesise(), findings: findings() };
   stack = planStack(plain.template);
   const existingTable = { name: 'restored', streamArn: streamArnOf('restored') };
-  const props = { alarmTopicArn: topic, bankKeyGeneration: 2, requestsPerSecond: 0, existingTable };
+  const props = {
+    alarmTopicArn: topic,
+    bankKeyGeneration: 2,
+    requestsPerSecond: 0,
+    existingTable,
+    domain,
+  };
   changed = { ...synthesise(props), findings: findings() };
 });
 afterAll(remove);
@@ -68,8 +79,10 @@ describe('the template', () => {
       'BankKeysBank185DE6D82',
       'BankKeysAuthority5819968F',
     ]);
-    for (const each of kept)
-      expect(each).toMatchObject({ DeletionPolicy: 'Retain', UpdateReplacePolicy: 'Retain' });
+    for (const each of [...kept, ...resourcesOf(plain.template, 'AWS::Logs::LogGroup')]) {
+      const DeletionPolicy = each === kept[0] ? 'Retain' : 'RetainExceptOnCreate';
+      expect(each).toMatchObject({ DeletionPolicy, UpdateReplacePolicy: 'Retain' });
+    }
   });
 
   // Clients' keys carry both for ever, in their tags and policies.
@@ -91,13 +104,12 @@ describe('the template', () => {
     });
   });
 
-  it('runs each handler on arm64, and for less time than the sweeper waits', () => {
+  it('runs each handler on arm64, and ends each request sooner than the sweeper waits', () => {
     const handlers = readdirSync('functions/handlers').filter((file) => file.endsWith('.ts'));
     expect(stack.functions.map(({ name }) => `${name}.ts`).sort()).toEqual(handlers.sort());
-    for (const { Architectures, Timeout } of stack.functions) {
-      expect(Architectures).toEqual(['arm64']);
-      expect(Timeout).toBeLessThan(SWEEP_AFTER_SECONDS);
-    }
+    for (const { Architectures } of stack.functions) expect(Architectures).toEqual(['arm64']);
+    for (const { IntegrationUri } of stack.all('AWS::ApiGatewayV2::Integration'))
+      expect(stack.findFunction(IntegrationUri).Timeout).toBeLessThan(SWEEP_AFTER_SECONDS);
   });
 
   it('asks for IAM on every operator route, and on no other', () => {
@@ -119,18 +131,35 @@ describe('the template', () => {
     ]);
   });
 
-  it('gives no function a new realm or table before set-up has accepted it', () => {
+  it('points nothing but the set-up at a realm or table until it has accepted them', () => {
+    const { Resources } = plain.template;
     const [setUp] = resourcesOf(plain.template, 'Custom::CountersignSetUp');
-    const eager = resourcesOf(plain.template, 'AWS::Lambda::Function').filter(
-      ({ DependsOn }) => !DependsOn.includes(setUp.id),
+    const waits = (id) => id === setUp.id || dependenciesOf(Resources[id]).some(waits);
+    const eager = Object.keys(Resources).filter(
+      (id) => /BankTable5BDA7CEF|bank\.test/.test(JSON.stringify(Resources[id])) && !waits(id),
     );
-    expect(eager.map(({ Properties }) => Properties.Description)).toEqual(['Countersign: set-up']);
+    expect(eager.map((id) => id.slice(0, -8)).sort()).toEqual([
+      'BankRolessetupDefaultPolicy',
+      'BanksetupFunction',
+    ]);
+  });
+
+  it('watches every running function for throttles, within ten metrics an alarm', () => {
+    const watched = stack
+      .all('AWS::CloudWatch::Alarm')
+      .map(({ Metrics = [] }) => Metrics.flatMap(({ MetricStat }) => MetricStat?.Metric ?? []));
+    // With room for one more function or index.
+    expect(Math.max(...watched.map(({ length }) => length))).toBeLessThanOrEqual(8);
+    const throttles = watched.flat().filter(({ MetricName }) => MetricName === 'Throttles');
+    expect(throttles.map(({ Dimensions }) => Dimensions[0].Value).sort()).toEqual(
+      stack.functions.flatMap(({ name, Ref }) => (name === 'set-up' ? [] : Ref)).sort(),
+    );
   });
 
   it('sends each alarm to the topic, and has a section on each in the runbook', () => {
     const runbook = readFileSync('docs/runbook.md', 'utf8');
     const alarms = resourcesOf(changed.template, 'AWS::CloudWatch::Alarm');
-    expect(alarms).toHaveLength(8);
+    expect(alarms).toHaveLength(9);
     for (const { Properties } of alarms) {
       expect(Properties.AlarmActions).toEqual([topic]);
       expect(runbook).toContain(`\n### ${/See "(\w+)"/.exec(Properties.AlarmDescription)[1]}\n`);
@@ -139,6 +168,36 @@ describe('the template', () => {
 });
 
 describe('the construct', () => {
+  it('serves the bank at a domain name, and gives that as its address', () => {
+    const served = planStack(changed.template);
+    const [{ Ref: ApiId }] = served.all('AWS::ApiGatewayV2::Api');
+    expect(served.all('AWS::ApiGatewayV2::ApiMapping')).toMatchObject([
+      { ApiId, DomainName: domain.name, Stage: '$default' },
+    ]);
+    expect(served.output('BankUrl')).toBe('https://pay.bank.test');
+    expect(served.output('DomainTarget')).toMatch(/^d-/);
+    expect(() => synthesise({ domain: { ...domain, name: 'https://pay.bank.test' } })).toThrow(
+      'domainName must be a host name',
+    );
+  });
+
+  it("lets an app map a name of its own to the API, once the API's stage is made", () => {
+    const own = new Stack(new App({ outdir }));
+    const { httpApi } = new Countersign(own, 'Bank', { realm: 'bank.test' });
+    const attributes = {
+      name: domain.name,
+      regionalDomainName: 'd.test',
+      regionalHostedZoneId: 'Z',
+    };
+    const domainName = DomainName.fromDomainNameAttributes(own, 'Name', attributes);
+    new ApiMapping(own, 'Mapping', { api: httpApi, domainName });
+    const template = Template.fromStack(own).toJSON();
+    const [stage] = resourcesOf(template, 'AWS::ApiGatewayV2::Stage');
+    expect(resourcesOf(template, 'AWS::ApiGatewayV2::ApiMapping')).toMatchObject([
+      { Properties: { Stage: '$default' }, DependsOn: expect.arrayContaining([stage.id]) },
+    ]);
+  });
+
   it.each([
     [{ realm: 'My Bank' }, 'realm'],
     [{}, 'realm'],

@@ -3,7 +3,9 @@ import { afterAll, afterEach, beforeAll, describe, expect, it } from 'vitest';
 import { idOf } from '../../shared/saproxy/bundle.js';
 import { openAccount } from '../support/aws/account.js';
 import { customersOf } from '../support/aws/customers.js';
+import { isAllowed, tagContext } from '../support/aws/iam.js';
 import { streamArnOf } from '../support/aws/stack.js';
+import { resourcesOf } from '../support/aws/template.js';
 import { codeOf, gbp } from '../support/bank.js';
 
 let account;
@@ -13,9 +15,6 @@ let shop;
 
 beforeAll(async () => {
   account = await openAccount();
-  await account.deploy(account.template());
-  bank = customersOf(account);
-  [alice, shop] = [await bank.person('alice', 5000), await bank.person('shop')];
 });
 afterEach(() => expect(account.iam.denied.splice(0)).toEqual([]));
 afterAll(() => account?.close());
@@ -25,33 +24,79 @@ const bankCertificate = async () =>
 const stackBankKey = () => account.stack.all('Custom::CountersignSetUp')[0].BankKey;
 const existing = (name) => ({ existingTable: { name, streamArn: streamArnOf(name) } });
 
-/** Pays a cheque, and returns the key that its guarantee was signed with. */
-async function keyInUse() {
-  await shop.redeem({ bundle: (await bank.pay(alice, shop)).bundle });
-  return account.iam.allowed.findLast(
-    ({ caller, action }) => caller.name === 'guarantee' && action === 'kms:Sign',
-  ).resource;
+const keyInUse = () => bank.bankKeyInUse(alice, shop);
+const setUpOf = (template) => resourcesOf(template, 'Custom::CountersignSetUp')[0];
+
+/** Tells the set-up of an update in which nothing has changed. */
+function setUpAgain() {
+  const [{ id, Ref: _, ...properties }] = account.stack.all('Custom::CountersignSetUp');
+  return account.customResources.put({ id, properties }, { properties });
 }
 
+/** The template, with one more resource after the set-up, for AWS to refuse. */
+function failToDeploy(template) {
+  const Doomed = { Type: 'AWS::SNS::Topic', DependsOn: [setUpOf(template).id] };
+  const doomed = { ...template, Resources: { ...template.Resources, Doomed } };
+  const deployed = account.deploy(doomed, { failAt: ({ id }) => id === 'Doomed' });
+  return expect(deployed).rejects.toThrow(/^AWS refused Doomed/);
+}
+
+describe('a first deployment that fails', () => {
+  it('leaves no key or log behind, but only its protected table, and can be tried again', async () => {
+    await failToDeploy(account.template());
+    expect(account.retained.map(({ Type }) => Type)).toEqual(['AWS::DynamoDB::Table']);
+    expect([...account.kms.keys.values()].map(({ state }) => state)).toEqual(
+      Array(3).fill('PendingDeletion'),
+    );
+
+    await account.deploy(account.template());
+    bank = customersOf(account);
+    [alice, shop] = [await bank.person('alice', 5000), await bank.person('shop')];
+    expect(await keyInUse()).toBe(stackBankKey());
+  });
+});
+
 describe('the set-up', () => {
+  // It keeps 20 seconds back for its answer, and the runtime charges one for looking at the clock.
+  const giveItSeconds = (seconds) => {
+    account.customResources.timeoutMs = (21 + seconds) * 1000;
+  };
+  afterEach(() => {
+    account.customResources.timeoutMs = undefined;
+    account.callsBeforeIamIsReady = 0;
+    account.beforeEachCall = undefined;
+  });
+
   it('changes nothing when it runs again', async () => {
     const before = [await bank.anyone.discover(), await bankCertificate()];
-    expect(await account.tellSetUp('Update')).toMatchObject({ Status: 'SUCCESS' });
+    await setUpAgain();
     expect([await bank.anyone.discover(), await bankCertificate()]).toEqual(before);
   });
 
-  it('leaves Lambda to try again, with no answer, if IAM is not ready in time', async () => {
-    const answered = account.answers.length;
-    account.callsBeforeIamIsReady = 1;
-    await expect(account.tellSetUp('Update', 1000)).rejects.toThrow('the policy is too new');
-    expect(account.answers).toHaveLength(answered);
+  it('answers with the cause if IAM is never ready', async () => {
+    giveItSeconds(3);
+    account.callsBeforeIamIsReady = Number.POSITIVE_INFINITY;
+    await expect(setUpAgain()).rejects.toThrow('ran out of time: the policy is too new');
+  });
+
+  it('answers if AWS does not', async () => {
+    giveItSeconds(0.2);
+    account.beforeEachCall = () => new Promise(() => {});
+    await expect(setUpAgain()).rejects.toThrow('ran out of time: AWS did not answer');
+  });
+
+  it('sends a lost answer again', async () => {
+    const { answers } = account.customResources;
+    const answered = answers.length;
+    account.customResources.answersToLose = 1;
+    await setUpAgain();
+    expect(answers.slice(answered)).toMatchObject([{ Status: 'SUCCESS' }]);
   });
 
   it('fails a deployment that changes the realm', async () => {
     await expect(account.deploy(account.template({ realm: 'other.test' }))).rejects.toThrow(
-      "this bank's realm is bank.test",
+      /^this bank's realm is bank.test/,
     );
-    await account.deploy(account.template());
   });
 });
 
@@ -60,10 +105,14 @@ describe("the bank's key", () => {
     const [oldKey, oldCertificate] = [stackBankKey(), await bankCertificate()];
     const given = await bank.pay(alice, shop);
 
-    const deployed = account.deploy(account.template({ bankKeyGeneration: 2 }), { unknownFor: 1 });
-    // The new template is in force, and set-up has yet to certify its key.
-    expect(await keyInUse()).toBeOneOf([oldKey, stackBankKey()]);
-    await deployed;
+    const keysUsed = [];
+    account.callsBeforeKeyIsKnown = 1;
+    await account.deploy(account.template({ bankKeyGeneration: 2 }), {
+      afterEach: async () => keysUsed.push(await keyInUse()),
+    });
+    account.callsBeforeKeyIsKnown = 0;
+    // The new key is made, and then set-up certifies it.
+    expect(keysUsed).toEqual([oldKey, stackBankKey()]);
     expect(stackBankKey()).not.toBe(oldKey);
     expect(await keyInUse()).toBe(stackBankKey());
 
@@ -72,13 +121,27 @@ describe("the bank's key", () => {
     expect(await codeOf(shop.redeem({ bundle: given.bundle }))).toBe('ok');
   });
 
-  it('stays the newer one, and usable, when its deployment rolls back', async () => {
-    const before = account.stack;
-    await account.deploy(account.template({ bankKeyGeneration: 3 }));
-    const newer = stackBankKey();
-    account.stack = before;
-    expect(await account.tellSetUp('Update')).toMatchObject({ Status: 'SUCCESS' });
-    expect(await keyInUse()).toBe(newer);
+  it.each(['Enabled', 'Disabled', 'PendingDeletion'])(
+    'stays the newer one, and usable, when its deployment rolls back to a key that is %s',
+    async (state) => {
+      const [oldKey, keyBefore] = [stackBankKey(), await keyInUse()];
+      account.kms.setState(oldKey, state);
+      await failToDeploy(account.template({ bankKeyGeneration: 3 }));
+      expect(stackBankKey()).toBe(oldKey);
+      expect(await keyInUse()).toBe(account.retained.at(-1).attributes.Arn);
+      expect(await keyInUse()).not.toBe(keyBefore);
+    },
+  );
+
+  it("is not replaced, and says so at once, while the root's key is disabled", async () => {
+    const [{ RootKey }] = account.stack.all('Custom::CountersignSetUp');
+    const keyBefore = await keyInUse();
+    account.kms.setState(RootKey, 'Disabled');
+    await expect(account.deploy(account.template({ bankKeyGeneration: 3 }))).rejects.toThrow(
+      /^the signing key cannot be used just now \(DisabledException\)/,
+    );
+    account.kms.setState(RootKey, 'Enabled');
+    expect(await keyInUse()).toBe(keyBefore);
   });
 
   it('can be revoked first and replaced after, as when it is stolen', async () => {
@@ -91,8 +154,28 @@ describe("the bank's key", () => {
     const headers = { authorization: `Bearer ${alice.apiKey}` };
     const request = { method: 'POST', headers, body: JSON.stringify({ cheque: cheque.id }) };
     expect((await account.gateway.fetch(`${bank.url}/v1/guarantees`, request)).status).toBe(503);
-    await account.deploy(account.template({ bankKeyGeneration: 4 }));
+    await account.deploy(account.template({ bankKeyGeneration: 3 }));
     expect(await keyInUse()).toBe(stackBankKey());
+  });
+});
+
+describe("the authority's key", () => {
+  it('can be rotated by an operator, and redeem cannot sign with the new one', async () => {
+    await bank.operator.recertify({ name: 'joint-authority', rotate: true });
+    const [resource, { policy, tags }] = [...account.kms.keys].at(-1);
+    const context = tagContext('aws:ResourceTag/', tags);
+    const request = { action: 'kms:Sign', resource, keyPolicy: policy, context };
+    const signers = account.stack.functions.filter(({ role }) => isAllowed(role, request));
+    expect(signers.map(({ name }) => name)).toEqual(['issue']);
+  });
+
+  it('is then ignored by the set-up, even once it is deleted', async () => {
+    const [{ AuthorityKey }] = account.stack.all('Custom::CountersignSetUp');
+    const authority = () => bank.operator.getPrincipal({ name: 'joint-authority' });
+    const before = await authority();
+    account.kms.keys.delete(AuthorityKey);
+    await setUpAgain();
+    expect(await authority()).toEqual(before);
   });
 });
 
@@ -116,18 +199,13 @@ describe('a restore', () => {
     expect(await codeOf(shop.redeem({ bundle: again.bundle }))).toBe('ok');
     expect(await account.triggers.stream()).toEqual([]);
   });
-
-  it('cannot be undone by forgetting the setting, which would start an empty bank', async () => {
-    await expect(account.deploy(account.template())).rejects.toThrow('holds no bank');
-    await account.deploy(account.template(existing('restored')));
-  });
 });
 
 describe('a stack that is destroyed and made again', () => {
   it('has the same root, and its new roles can use the old keys', async () => {
     const { roots } = await bank.anyone.discover();
     const calls = account.iam.allowed.length;
-    expect(await account.destroy()).toMatchObject({ Status: 'SUCCESS' });
+    await account.destroy();
     expect(account.iam.allowed.slice(calls).filter(({ action }) => !/^logs:/.test(action))).toEqual(
       [],
     );

@@ -4,10 +4,12 @@ import { afterAll, afterEach, beforeAll, describe, expect, it } from 'vitest';
 import { SITE_PATHS } from '../../functions/http/site.js';
 import { RETRY_DELAYS_SECONDS } from '../../functions/webhooks/deliver.js';
 import { openAccount } from '../support/aws/account.js';
+import { watchedBy } from '../support/aws/alarms.js';
 import { customersOf } from '../support/aws/customers.js';
 import { httpEvent } from '../support/aws/gateway.js';
 import { resourcesOf } from '../support/aws/template.js';
 import { tourActions, tourOperations, tourPayments } from '../support/aws/tour.js';
+import { unusedIndexesAndKeys, unusedWrites } from '../support/aws/unused-grants.js';
 import { codeOf, gbp } from '../support/bank.js';
 
 let account;
@@ -18,7 +20,8 @@ beforeAll(async () => {
   account = await openAccount();
   template = account.template();
   account.callsBeforeIamIsReady = 1;
-  await account.deploy(template, { unknownFor: 1 });
+  account.callsBeforeKeyIsKnown = 1;
+  await account.deploy(template);
   bank = customersOf(account);
 });
 afterEach(() => expect(account.iam.denied.splice(0)).toEqual([]));
@@ -115,10 +118,23 @@ describe('webhooks', () => {
 
     await drain();
     expect(hosts).toHaveLength(RETRY_DELAYS_SECONDS.length + 2);
-    expect(account.sqs.delayedSeconds).toBe(RETRY_DELAYS_SECONDS.reduce((sum, each) => sum + each));
+    // Each wait is shortened at random, by up to a fifth.
+    const longest = RETRY_DELAYS_SECONDS.reduce((sum, each) => sum + each);
+    expect(account.sqs.delayedSeconds).toBeLessThanOrEqual(longest);
+    expect(account.sqs.delayedSeconds).toBeGreaterThanOrEqual(Math.floor(0.8 * longest));
     expect(account.triggers.deadLetters().map(({ body }) => JSON.parse(body))).toMatchObject([
       { recipient: dead.name, tries: 0, waitSeconds: 0 },
     ]);
+  });
+
+  it('stop once the endpoint says that it is gone', async () => {
+    const gone = await subscriber('gone.test');
+    account.receive = () => 410;
+    expect(await account.triggers.queue()).toEqual([]);
+    expect(await gone.getWebhook()).toHaveProperty('disabledAt');
+    await bank.operator.deposit({ id: gone.account, amount: gbp(1) });
+    expect(await account.triggers.stream()).toEqual([]);
+    expect(account.triggers.queued()).toEqual([]);
   });
 
   it('are not sent to a name that resolves to a private address', async () => {
@@ -132,12 +148,14 @@ describe('webhooks', () => {
     expect(await codeOf(inside.setWebhook({ url: 'http://127.0.0.1/' }))).toBe('malformed');
   });
 
-  it('fail only the damaged message of a batch', async () => {
+  it('fail only the damaged message of a batch, and set off the alarm', async () => {
     await subscriber('whole.test');
     account.triggers.queued().unshift({ messageId: 'damaged', body: '{' });
     const hosts = [];
     account.receive = ({ host }) => hosts.push(host) && 200;
+    expect(watchedBy(account, 'JobFailures')).toEqual([]);
     expect(await account.triggers.queue()).toEqual(['damaged']);
+    expect(watchedBy(account, 'JobFailures')).toEqual([1]);
     expect(hosts).toEqual(['whole.test']);
   });
 });
@@ -179,28 +197,15 @@ describe('a template with one grant removed', () => {
     await person.setWebhook({ url: 'https://unheard.test/' });
     await bank.operator.deposit({ id: person.account, amount: gbp(1) });
     await bank.person('other');
+    const alarms = watchedBy(account, 'JobFailures').length;
     expect(await account.triggers.stream()).toHaveLength(1);
+    expect(watchedBy(account, 'JobFailures').slice(alarms)).toEqual([1]);
     expect(account.iam.denied.splice(0)).toEqual(['dispatch may not sqs:SendMessage']);
   });
 });
 
 describe('the schedules', () => {
   const DAY_MS = 86_400_000;
-
-  /** The last value that a function published for the metric that an alarm watches. */
-  function watchedBy(name) {
-    const alarm = account.stack.all('AWS::CloudWatch::Alarm').find(({ id }) => id.includes(name));
-    const line = account.lambda.logs.findLast(
-      (each) =>
-        each._aws?.CloudWatchMetrics[0].Namespace === alarm.Namespace &&
-        alarm.Dimensions.every(({ Name, Value }) => each[Name] === Value) &&
-        alarm.MetricName in each,
-    );
-    expect(line._aws.CloudWatchMetrics[0].Dimensions).toEqual([
-      alarm.Dimensions.map((d) => d.Name),
-    ]);
-    return line[alarm.MetricName];
-  }
 
   it('release an expired hold each minute, and say how late', async () => {
     const [alice, clerk] = [await bank.person('alice', 500), await bank.person('clerk')];
@@ -215,31 +220,20 @@ describe('the schedules', () => {
     account.world.aheadMs = 2 * DAY_MS;
     expect(await account.triggers.schedule('rate(1 minute)')).toMatchObject({ expired: 1 });
     expect((await alice.getAccount({ id: alice.account })).available).toEqual(gbp(500));
-    expect(watchedBy('OverdueHolds')).toBeGreaterThan(86_000);
+    expect(watchedBy(account, 'OverdueHolds').at(-1)).toBeGreaterThan(86_000);
   });
 
-  it('renew certificates each day, and say how long the shortest has left', async () => {
+  it('renew certificates, and say how long the shortest has left', async () => {
     account.world.aheadMs = 400 * DAY_MS;
-    expect((await account.triggers.schedule('rate(1 day)')).renewed).toBeGreaterThan(2);
-    while ((await account.triggers.schedule('rate(1 day)')).renewed > 0);
-    expect(watchedBy('CertificateExpiry')).toBeGreaterThan(700);
+    expect((await account.triggers.schedule('rate(15 minutes)')).renewed).toBeGreaterThan(2);
+    while ((await account.triggers.schedule('rate(15 minutes)')).renewed > 0);
+    expect(watchedBy(account, 'CertificateExpiry').at(-1)).toBeGreaterThan(700);
     await bank.mainJob();
   });
 });
 
-it('has used every kind of write that the template allows, bar those named here', () => {
-  const unused = account.stack.functions.flatMap(({ name, role }) => {
-    const written = account.iam.allowed
-      .filter(({ caller, action }) => caller.name === name && /Put|Update|Delete/.test(action))
-      .flatMap(({ context }) => context?.['dynamodb:LeadingKeys'] ?? []);
-    return role.statements
-      .filter(({ Action }) => /dynamodb:(Put|Delete)Item/.test(Action))
-      .flatMap(
-        ({ Condition }) => Condition['ForAllValues:StringLike']?.['dynamodb:LeadingKeys'] ?? [],
-      )
-      .filter((pattern) => !written.some((key) => key.startsWith(pattern.slice(0, -1))))
-      .map((pattern) => `${name} ${pattern}`);
-  });
+it('has used all that the template lets it write, query or sign with, bar what is named here', () => {
   // The first takes a thousand entries. The second is rehearsed with the bank's change of key.
-  expect(unused).toEqual(['read checkpoint#*', 'operate realm#*']);
+  expect(unusedWrites(account)).toEqual(['read checkpoint#*', 'operate realm#*']);
+  expect(unusedIndexesAndKeys(account)).toEqual([]);
 });

@@ -1,16 +1,17 @@
 // A pretend AWS account on loopback, which a template can be deployed into.
-import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { text } from 'node:stream/consumers';
 import { inject } from 'vitest';
+import { createCloudFormation } from './cloudformation.js';
+import { createCustomResources } from './custom-resources.js';
 import { createDynamoDb } from './dynamodb.js';
 import { accessKeyIn, createGateway } from './gateway.js';
 import { AwsError, createIam } from './iam.js';
 import { createKms } from './kms.js';
 import { createLambda } from './lambda.js';
+import { importReleased } from './release.js';
 import { createSqs } from './sqs.js';
-import { planStack } from './stack.js';
 import { createSynthesiser } from './template.js';
 import { createTriggers } from './triggers.js';
 
@@ -22,7 +23,11 @@ async function listen(answer) {
   });
   await once(server.listen(0, '127.0.0.1'), 'listening');
   const { port } = server.address();
-  return { port, url: `http://127.0.0.1:${port}`, close: () => server.close() };
+  return {
+    port,
+    url: `http://127.0.0.1:${port}`,
+    close: () => server.close().closeAllConnections(),
+  };
 }
 
 export async function openAccount() {
@@ -39,6 +44,7 @@ export async function openAccount() {
     const [service, operation] = headers['x-amz-target'].split('.');
     const name = accessKeyIn(headers.authorization);
     const caller = account.stack.findFunction(name)?.role ?? account.stack.holderOf(name);
+    await account.beforeEachCall?.(service, operation);
     try {
       if (account.callsBeforeIamIsReady-- > 0)
         throw new AwsError('AccessDeniedException', 'the policy is too new');
@@ -47,12 +53,7 @@ export async function openAccount() {
       return { status: 400, body: error.body ?? { __type: error.name, message: error.message } };
     }
   });
-  const answers = [];
-  const cloudFormation = await listen(({ method, headers }, body) => {
-    if (method !== 'PUT' || headers['content-type']) return { status: 403 };
-    answers.push(JSON.parse(body));
-    return {};
-  });
+  const responses = await listen((request, body) => customResources.hear(request, body));
   const internet = await listen(({ headers }, body) => ({
     status: account.receive(headers, body),
   }));
@@ -64,20 +65,37 @@ export async function openAccount() {
     internetPort: internet.port,
   });
 
-  /** Returns the custom resource's answer to CloudFormation. */
-  async function tellSetUp(RequestType, timeoutMs = undefined) {
-    const [{ id, Ref: _, ...properties }] = account.stack.all('Custom::CountersignSetUp');
-    const event = {
-      RequestType,
-      RequestId: randomUUID(),
-      StackId: 'stack',
-      LogicalResourceId: id,
-      PhysicalResourceId: RequestType === 'Create' ? undefined : answers.at(-1).PhysicalResourceId,
-      ResponseURL: cloudFormation.url,
-      ResourceProperties: properties,
-    };
-    await lambda.invoke(account.stack.findFunction(properties.ServiceToken), event, timeoutMs);
-    return answers.find(({ RequestId }) => RequestId === event.RequestId);
+  const customResources = createCustomResources({
+    lambda,
+    currentStack,
+    responseUrl: () => responses.url,
+  });
+  const providers = {
+    'AWS::DynamoDB::Table': {
+      put: ({ name, properties }) => dynamodb.create(name, properties),
+      remove({ id, properties }) {
+        if (properties.DeletionProtectionEnabled) throw new Error(`${id} is protected`);
+      },
+    },
+    'AWS::KMS::Key': {
+      put({ attributes, properties: { KeyPolicy, Tags } }) {
+        const tags = Object.fromEntries(Tags.map(({ Key, Value }) => [Key, Value]));
+        kms.put(attributes.Arn, KeyPolicy, tags, { unknownFor: account.callsBeforeKeyIsKnown });
+      },
+      remove: ({ attributes }) => kms.setState(attributes.Arn, 'PendingDeletion'),
+    },
+  };
+  const cloudFormation = createCloudFormation({
+    providerOf: ({ Type }) => (Type.startsWith('Custom::') ? customResources : providers[Type]),
+    endpoint: aws.url,
+  });
+
+  // Synthesis is among the slowest things here.
+  const templates = new Map();
+  function templateOf(version, props = {}, Kind = undefined) {
+    const name = JSON.stringify([version, props]);
+    if (!templates.has(name)) templates.set(name, synthesise(props, Kind).template);
+    return templates.get(name);
   }
 
   const account = {
@@ -87,41 +105,29 @@ export async function openAccount() {
     dynamodb,
     lambda,
     world,
-    answers,
-    tellSetUp,
+    customResources,
+    outdir,
     endpoint: aws.url,
     gateway: createGateway(lambda, currentStack),
     triggers: createTriggers({ iam, lambda, dynamodb, sqs }, currentStack),
-    stack: undefined,
+    get stack() {
+      return cloudFormation.stack;
+    },
+    retained: cloudFormation.retained,
+    beforeEachCall: undefined,
+    callsBeforeKeyIsKnown: 0,
     callsBeforeIamIsReady: 0,
     /** Answers each webhook with a status. */
     receive: () => 200,
-    template: (props) => synthesise(props).template,
-    /** Creates or updates the stack. What leaves the template stays, as retained resources do. */
-    async deploy(template, keyOptions = undefined) {
-      const before = account.stack;
-      account.stack = planStack(template, { before, endpoint: aws.url });
-      for (const table of account.stack.all('AWS::DynamoDB::Table'))
-        await dynamodb.create(table.Ref, table);
-      for (const { Arn, KeyPolicy, Tags } of account.stack.all('AWS::KMS::Key')) {
-        const tags = Object.fromEntries(Tags.map(({ Key, Value }) => [Key, Value]));
-        kms.put(Arn, KeyPolicy, tags, keyOptions);
-      }
-      const [was, is] = [before, account.stack].map((stack) =>
-        JSON.stringify(stack?.all('Custom::CountersignSetUp')),
-      );
-      if (was === is) return;
-      const { Status, Reason } = await tellSetUp(before ? 'Update' : 'Create');
-      if (Status !== 'SUCCESS') throw new Error(Reason);
-    },
-    async destroy() {
-      const answer = await tellSetUp('Delete');
-      account.stack = undefined;
-      return answer;
-    },
+    template: (props) => templateOf('present', props),
+    /** The stack as the last release makes it, with that release's own bundles. */
+    releasedTemplate: async (props) =>
+      templateOf('released', props, (await importReleased('infra/stack.js')).CountersignStack),
+    deploy: cloudFormation.deploy,
+    destroy: cloudFormation.destroy,
     close() {
       lambda.stop();
-      for (const server of [aws, cloudFormation, internet]) server.close();
+      for (const server of [aws, responses, internet]) server.close();
       remove();
     },
   };

@@ -40,5 +40,13 @@ export function customersOf(account, { retries } = {}) {
     return { alice, shop, bundle, cheque };
   }
 
-  return { url: transport.url, operator, operatorAs, anyone, person, pay, mainJob };
+  /** Pays and redeems a cheque, and returns the key that its guarantee was signed with. */
+  async function bankKeyInUse(from, to) {
+    await to.redeem({ bundle: (await pay(from, to, { amount: gbp(1) })).bundle });
+    return account.iam.allowed.findLast(
+      ({ caller, action }) => caller.name === 'guarantee' && action === 'kms:Sign',
+    ).resource;
+  }
+
+  return { bankKeyInUse, url: transport.url, operator, operatorAs, anyone, person, pay, mainJob };
 }

@@ -62,7 +62,11 @@ export function createDynamoDb(iam, endpoint) {
   const callStream = (operation, input) => call(operation, input, 'DynamoDBStreams');
 
   async function create(TableName, definition) {
-    if (tables.has(TableName)) return;
+    const indexesOf = (table) => JSON.stringify(table.GlobalSecondaryIndexes);
+    if (tables.has(TableName)) {
+      if (indexesOf(tables.get(TableName).definition) === indexesOf(definition)) return;
+      throw new Error("the rehearsal cannot change a table's indexes");
+    }
     const { AttributeDefinitions, KeySchema, GlobalSecondaryIndexes, BillingMode } = definition;
     const { TableDescription } = await call('CreateTable', {
       TableName,

@@ -20,7 +20,7 @@ export function httpEvent(input, { method = 'GET', headers, body } = {}, authori
   const { host, pathname, search } = new URL(input);
   return {
     version: '2.0',
-    rawPath: pathname,
+    rawPath: decodeURIComponent(pathname),
     rawQueryString: search.slice(1),
     headers: { ...Object.fromEntries(new Headers(headers)), host },
     body,
@@ -44,7 +44,11 @@ export function createGateway(lambda, currentStack) {
     const stack = currentStack();
     const { method = 'GET' } = init;
     const { pathname } = new URL(input);
-    const route = findRoute(stack.all('AWS::ApiGatewayV2::Route'), method, pathname);
+    const route = findRoute(
+      stack.all('AWS::ApiGatewayV2::Route'),
+      method,
+      decodeURIComponent(pathname),
+    );
     const { RouteKey, ApiId } = route;
     const [stage] = stack.all('AWS::ApiGatewayV2::Stage');
     if ((stage.RouteSettings[RouteKey] ?? stage.DefaultRouteSettings).ThrottlingRateLimit === 0)
@@ -56,7 +60,9 @@ export function createGateway(lambda, currentStack) {
     if (route.AuthorizationType === 'AWS_IAM') {
       const name = accessKeyIn(new Headers(init.headers).get('authorization') ?? '');
       const caller = name && stack.holderOf(name);
-      if (!caller || !isAllowed(caller, { action: 'execute-api:Invoke', resource }))
+      // The gateway and a signer need not agree on how anything else in a path is spelt.
+      const isPlain = /^[\w.~/-]+$/.test(pathname);
+      if (!caller || !isPlain || !isAllowed(caller, { action: 'execute-api:Invoke', resource }))
         return Response.json({ message: 'Forbidden' }, { status: 403 });
       authorizer = { iam: { userArn: caller.arn } };
     }

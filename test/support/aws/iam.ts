@@ -14,6 +14,7 @@ const anyLike = (patterns, text) => list(patterns).some((pattern) => isLike(patt
 const OPERATORS = {
   StringEquals: (wanted, [value]) => list(wanted).includes(value),
   StringEqualsIfExists: (wanted, [value]) => value === undefined || list(wanted).includes(value),
+  StringLike: (wanted, [value]) => value !== undefined && anyLike(wanted, value),
   ArnLike: (wanted, [value]) => anyLike(wanted, value),
   ArnNotLike: (wanted, [value]) => !anyLike(wanted, value),
   'ForAllValues:StringLike': (wanted, values) => values.every((value) => anyLike(wanted, value)),

@@ -18,6 +18,9 @@ export function createKms(iam) {
     if (!key || key.unknownFor-- > 0) throw new AwsError('NotFoundException', `no key ${arn}`);
     const context = tagContext('aws:ResourceTag/', key.settled ? key.tags : {});
     iam.check(caller, { action, resource: arn, context, keyPolicy: key.policy });
+    if (key.state === 'Disabled') throw new AwsError('DisabledException', `${arn} is disabled`);
+    if (key.state === 'PendingDeletion')
+      throw new AwsError('KMSInvalidStateException', `${arn} is pending deletion`);
     return key.secret;
   }
 
@@ -56,6 +59,10 @@ export function createKms(iam) {
   return {
     keys,
     put,
+    /** `Enabled`, `Disabled` or `PendingDeletion`. */
+    setState(arn, state) {
+      keys.get(arn).state = state;
+    },
     handle: (caller, operation, input) => operations[operation](caller, input),
     /** Until this is called, as if minutes had passed, a key's tags give no access. */
     settleTags() {

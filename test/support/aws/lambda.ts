@@ -60,7 +60,7 @@ export function createLambda({ iam, outdir, endpoint, internetPort, world }) {
     const resource = arnOf('logs', `log-group:${target.LoggingConfig.LogGroup}:log-stream:any`);
     for (const action of ['logs:CreateLogStream', 'logs:PutLogEvents'])
       iam.check(target.role, { action, resource });
-    const version = JSON.stringify([target.Ref, target.Environment]);
+    const version = JSON.stringify([target.Ref, target.Code, target.Environment]);
     if (running.get(target.name)?.version !== version) {
       running.get(target.name)?.child.kill();
       running.set(target.name, Object.assign(start(target), { version }));

@@ -1,6 +1,6 @@
 import { execFileSync } from 'node:child_process';
-import { existsSync, mkdirSync, mkdtempSync, renameSync, rmSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { join } from 'node:path';
+import { cachedFolder } from './cache.js';
 
 /**
  * The path of a Node.js of this major version. It comes from npm on first use, and not as a
@@ -9,20 +9,9 @@ import { join, resolve } from 'node:path';
 export function nodeOfVersion(major) {
   if (process.versions.node.startsWith(`${major}.`)) return process.execPath;
   const name = process.platform === 'linux' ? `node-linux-${process.arch}` : 'node';
-  const folder = resolve('node_modules', '.cache', `node-${major}`);
-  if (!existsSync(folder)) {
-    mkdirSync(join(folder, '..'), { recursive: true });
-    const draft = mkdtempSync(`${folder}-`);
-    try {
-      const options = ['--prefix', draft, '--no-save', '--no-audit', '--no-fund'];
-      execFileSync('npm', ['install', `${name}@${major}`, ...options], { stdio: 'pipe' });
-      renameSync(draft, folder);
-    } catch (error) {
-      // Another test file may have installed it meanwhile.
-      if (!existsSync(folder)) throw error;
-    } finally {
-      rmSync(draft, { recursive: true, force: true });
-    }
-  }
+  const folder = cachedFolder(`node-${major}`, (draft) => {
+    const options = ['--prefix', draft, '--no-save', '--no-audit', '--no-fund'];
+    execFileSync('npm', ['install', `${name}@${major}`, ...options], { stdio: 'pipe' });
+  });
   return join(folder, 'node_modules', name, 'bin', 'node');
 }

@@ -1,23 +1,27 @@
 // What a template would make: each resource with its real names, and its properties worked out.
 import { randomUUID } from 'node:crypto';
-import { ACCOUNT, arnOf, REGION, resolve, resourcesOf } from './template.js';
+import { ACCOUNT, arnOf, REGION, resolve } from './template.js';
 
 const ATTRIBUTES = {
   'AWS::DynamoDB::Table': (name) => ({
     Arn: arnOf('dynamodb', `table/${name}`),
     StreamArn: streamArnOf(name),
   }),
-  'AWS::IAM::Role': (name, { path }) => ({ Arn: arnOf('iam', `role${path()}${name}`) }),
+  'AWS::IAM::Role': (name, { Path }) => ({ Arn: arnOf('iam', `role${Path}${name}`) }),
   'AWS::KMS::Key': (name) => ({ Arn: arnOf('kms', `key/${name}`) }),
   'AWS::Lambda::Function': (name) => ({ Arn: arnOf('lambda', `function:${name}`) }),
   'AWS::Logs::LogGroup': (name) => ({ Arn: arnOf('logs', `log-group:${name}:*`) }),
   'AWS::Events::Rule': (name) => ({ Arn: arnOf('events', `rule/${name}`) }),
   'AWS::CloudWatch::Alarm': (name) => ({ Arn: arnOf('cloudwatch', `alarm:${name}`) }),
   // The SDK sends to a queue's own URL.
-  'AWS::SQS::Queue': (name, { endpoint }) => ({
+  'AWS::SQS::Queue': (name, _, endpoint) => ({
     Ref: `${endpoint}/${ACCOUNT}/${name}`,
     Arn: arnOf('sqs', name),
     QueueName: name,
+  }),
+  'AWS::ApiGatewayV2::DomainName': (name, { DomainName }) => ({
+    Ref: DomainName,
+    RegionalDomainName: `d-${name}.execute-api.${REGION}.aws.test`,
   }),
   'AWS::ApiGatewayV2::Api': (name) => ({
     ApiEndpoint: `https://${name}.execute-api.${REGION}.aws.test`,
@@ -26,24 +30,45 @@ const ATTRIBUTES = {
 
 export const streamArnOf = (table) => arnOf('dynamodb', `table/${table}/stream/latest`);
 
-/** A resource keeps its name from `before` while its logical id stays, and otherwise is new. */
-export function planStack(template, { before, endpoint = 'http://127.0.0.1' } = {}) {
-  const names = new Map(
-    Object.keys(template.Resources).map((id) => [id, before?.names.get(id) ?? randomUUID()]),
-  );
-  const attributesOf = (id) => {
-    const { Type, Properties } = template.Resources[id];
-    const path = () => resolve(Properties.Path, attributesOf);
-    return { Ref: names.get(id), ...ATTRIBUTES[Type]?.(names.get(id), { path, endpoint }) };
+/** The logical ids that a resource names, or says that it depends on. */
+export function dependenciesOf({ Properties = {}, DependsOn = [] }) {
+  const ids = new Set([DependsOn].flat());
+  resolve(Properties, (id) => ids.add(id) && new Proxy({}, { get: () => '' }));
+  return [...ids];
+}
+
+/** A resource as it would be among `others`. It keeps its name while its logical id stays. */
+export function resourceFrom(id, { Type, Properties = {}, DeletionPolicy }, others, endpoint) {
+  const name = others.get(id)?.name ?? randomUUID();
+  const properties = resolve(Properties, (other) => others.get(other).attributes);
+  const attributes = { Ref: name, ...ATTRIBUTES[Type]?.(name, properties, endpoint) };
+  return { id, name, Type, DeletionPolicy, properties, attributes };
+}
+
+/** The whole stack at once, for a test that runs nothing. */
+export function planStack({ Resources, Outputs }) {
+  const resources = new Map();
+  const add = (id) => {
+    if (resources.has(id)) return;
+    dependenciesOf(Resources[id]).forEach(add);
+    resources.set(id, resourceFrom(id, Resources[id], resources, 'http://127.0.0.1'));
   };
-  const resolved = {};
+  Object.keys(Resources).forEach(add);
+  return describeStack(
+    new Map(Object.keys(Resources).map((id) => [id, resources.get(id)])),
+    Outputs,
+  );
+}
+
+/** Ways to look at resources, as they stand now. */
+export function describeStack(live, outputs = {}) {
+  const resources = new Map(live);
+  const byType = {};
   const all = (type) => {
-    resolved[type] ??= resourcesOf(template, type).map(({ id, Properties }) => ({
-      id,
-      ...attributesOf(id),
-      ...resolve(Properties, attributesOf),
-    }));
-    return resolved[type];
+    byType[type] ??= [...resources.values()]
+      .filter(({ Type }) => Type === type)
+      .map(({ id, attributes, properties }) => ({ id, ...attributes, ...properties }));
+    return byType[type];
   };
   const policies = all('AWS::IAM::Policy');
   const roles = all('AWS::IAM::Role').map(({ Ref, Arn }) => ({
@@ -58,11 +83,10 @@ export function planStack(template, { before, endpoint = 'http://127.0.0.1' } = 
   });
   const output = (start) =>
     resolve(
-      Object.entries(template.Outputs).find(([id]) => id.startsWith(start))[1].Value,
-      attributesOf,
+      Object.entries(outputs).find(([id]) => id.startsWith(start))[1].Value,
+      (id) => resources.get(id).attributes,
     );
   return {
-    names,
     all,
     functions,
     output,
@@ -71,8 +95,9 @@ export function planStack(template, { before, endpoint = 'http://127.0.0.1' } = 
       functions.find(({ name, Ref, Arn }) => [name, Ref, Arn].includes(wanted)),
     /** Someone outside the stack who has been given one of its managed policies. */
     holderOf(name) {
-      const arn = output(`${name}PolicyArn`);
-      const { PolicyDocument } = all('AWS::IAM::ManagedPolicy').find(({ Ref }) => Ref === arn);
+      const { PolicyDocument } = all('AWS::IAM::ManagedPolicy').find(({ id }) =>
+        id.startsWith(`${name}Policy`),
+      );
       return { name, arn: arnOf('iam', `user/${name}`), statements: PolicyDocument.Statement };
     },
   };

@@ -19,9 +19,9 @@ export function createSynthesiser({ validate }) {
   const { context } = JSON.parse(readFileSync('cdk.json', 'utf8'));
   return {
     outdir,
-    synthesise(props = {}) {
+    synthesise(props = {}, Kind = CountersignStack) {
       const app = new App({ outdir, context });
-      const stack = new CountersignStack(app, 'Countersign', { realm: context.realm, ...props });
+      const stack = new Kind(app, 'Countersign', { realm: context.realm, ...props });
       const { template } = app.synth().getStackArtifact(stack.artifactId);
       return { app, stack, template };
     },

@@ -88,6 +88,8 @@ export async function tourOperations({ operator, anyone, person }) {
   expect(await codeOf(me())).toBe('unauthenticated');
   await operator.revokeCertificate({ target: idOf(certificate) });
   await operator.recertify({ name, rotate: true });
+  const foreign = name.replace('@bank.test', '@other.test');
+  expect(await codeOf(operator.replaceApiKey({ name: foreign }))).toBe('not_found');
   expect((await operator.getPrincipal({ name })).certificateStatus).toBe('active');
   await operator.freezeAccount({ id });
   await operator.unfreezeAccount({ id });
