@@ -1,9 +1,15 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { type Engine, Setback } from '../../functions/store/engine.js';
 import { createFaults } from '../../test/simulation/faults.js';
 import { guaranteed, openBank, type Person, redemptionOf, type Wire } from '../bank.js';
+import { built } from '../built.js';
 import type { Figure } from '../figure.js';
 import { elapsedMs, interleave, median, ratio, type Schedule, sum, times } from '../rounds.js';
 import type { Workshop } from '../workshop.js';
+
+const shipped = await built<typeof import('../../functions/store/engine.js')>(
+  'functions/store/engine.js',
+);
 
 const PAYERS = 32;
 const EACH_PAYER = 6;
@@ -23,7 +29,7 @@ interface Round {
 export async function measure(workshop: Workshop): Promise<Figure[]> {
   // Transactions that overlap on an item cancel each other, as they do on AWS.
   const faults = createFaults();
-  const bank = await openBank(workshop, { wrap: faults.wrap });
+  const bank = await openBank(workshop, { wrap: (engine) => forBuiltBank(faults.wrap(engine)) });
   const pairs = await Promise.all(
     times(PAYERS, async (index) => ({
       payer: await bank.enrol(`payer-${index}`),
@@ -101,4 +107,21 @@ async function redemptionsOf(payee: Person, payer: Person): Promise<Wire[]> {
   while (queue.length < EACH_PAYER)
     queue.push(await redemptionOf(payee, payer, await guaranteed(payer, payee)));
   return queue;
+}
+
+/** The faults throw the source's `Setback`, and the built bank retries only its own class. */
+function forBuiltBank(engine: Engine): Engine {
+  const translate = (error: unknown): never => {
+    throw error instanceof Setback
+      ? new shipped.Setback(error.kind, { cause: error.cause })
+      : error;
+  };
+  return {
+    read: (keys) => engine.read(keys).catch(translate),
+    readSettled: (key) => engine.readSettled(key).catch(translate),
+    range: (query) => engine.range(query).catch(translate),
+    scan: (query) => engine.scan(query).catch(translate),
+    commit: (changes, token) => engine.commit(changes, token).catch(translate),
+    write: (change) => engine.write(change).catch(translate),
+  };
 }

@@ -38,7 +38,7 @@ export async function measure(workshop: Workshop): Promise<Figure[]> {
       embedded: await redeeming(workshop),
       dynamoDb: await redeeming(workshop, '--dynamodb-endpoint', endpoint),
     },
-    { warmUp: 3, rounds: 7 },
+    { warmUp: 2, rounds: 5 },
   );
   return [
     {

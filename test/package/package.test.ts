@@ -1,8 +1,8 @@
 // Installs the package as its users do, on a machine with no Java.
-import { cpSync, existsSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, symlinkSync, unlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, onTestFinished } from 'vitest';
 import released from '../fixtures/released-interface.json' with { type: 'json' };
 import { freshClone, installedClone, pathWithoutJava } from '../support/clone.js';
 import { newFolder, ROOT, start } from '../support/processes.js';
@@ -93,12 +93,14 @@ describe('installed from a tarball', { timeout: INSTALLING_MS }, () => {
     installing ??= tarball().then(install);
     return installing;
   };
-  /** A second folder, which has the package and also the CDK. */
+  /** Lends it the project's CDK, for one test. */
   async function withCdk() {
-    const app = newFolder();
-    cpSync(await installed(), app, { recursive: true, verbatimSymlinks: true });
-    for (const name of ['aws-cdk-lib', 'constructs'])
-      symlinkSync(join(ROOT, 'node_modules', name), join(app, 'node_modules', name));
+    const app = await installed();
+    for (const name of ['aws-cdk-lib', 'constructs']) {
+      const link = join(app, 'node_modules', name);
+      symlinkSync(join(ROOT, 'node_modules', name), link);
+      onTestFinished(() => unlinkSync(link));
+    }
     return app;
   }
 
