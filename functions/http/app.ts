@@ -3,12 +3,12 @@ import { type Context, Hono } from 'hono';
 import { problemResponse } from '../../shared/api/problem-response.js';
 import { Refusal, refuse } from '../../shared/saproxy/refusal.js';
 import type { Bank } from '../bank/core/bank.js';
-import { perform } from '../bank/core/perform.js';
+import { type Idempotency, perform } from '../bank/core/perform.js';
 import { authenticate, claimedOwner } from '../bank/principals/callers.js';
 import { keys } from '../store/layout.js';
 import { createReader } from '../store/reader.js';
 import { fingerprintOf } from './fingerprint.js';
-import { bearerOf, checkIdempotencyKey, readInput } from './input.js';
+import { bearerOf, checkIdempotencyKey, readInput, spellingsOf } from './input.js';
 import type { Endpoint } from './service.js';
 
 export interface AppOptions {
@@ -94,23 +94,32 @@ async function answer(
       : undefined;
   const scope = route.caller === 'principal' ? claimedOwner(apiKey, bank.realm) : OPERATORS;
   const key = route.method === 'POST' ? req.header('Idempotency-Key') : undefined;
-  const ref = key === undefined ? undefined : keys.replay(scope, key);
+  const spellings = key === undefined ? [] : spellingsOf(key);
+  const refs = spellings.map((spelling) => keys.replay(scope, spelling));
 
   // One round of reads finds both the caller and any earlier answer.
   const get = createReader(bank.db);
-  const [principal, found] = await Promise.all([
+  const [principal, records] = await Promise.all([
     route.caller === 'principal' ? authenticate(get, bank.realm, apiKey) : undefined,
-    ref && get(ref),
+    Promise.all(refs.map(get)),
   ]);
   trace.caller = principal?.name ?? operator;
   checkIdempotencyKey(route, key);
   const input = await readInput(route, req);
-  const idempotency = ref && {
-    ref,
-    found,
-    fingerprint: fingerprintOf(name, input),
-    forEver: route.needsIdempotencyKey === true,
-  };
+  let idempotency: Idempotency | undefined;
+  if (key !== undefined && refs[0]) {
+    const fingerprint = fingerprintOf(name, input);
+    const sent = spellings.indexOf(key);
+    // Where each spelling was once used for a call of its own, each call keeps its answer.
+    const earlier = [records[sent], ...records].filter((record) => record !== undefined);
+    idempotency = {
+      ref: refs[0],
+      sentAs: sent > 0 ? refs[sent] : undefined,
+      found: earlier.find((record) => record.fingerprint === fingerprint) ?? earlier[0],
+      fingerprint,
+      forEver: route.needsIdempotencyKey === true,
+    };
+  }
 
   const outcome = await perform(
     bank,

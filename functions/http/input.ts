@@ -6,21 +6,38 @@ import { refuse } from '../../shared/saproxy/refusal.js';
 import { checkShape } from '../../shared/saproxy/shape.js';
 
 const BYTE_ORDER_MARK = Buffer.from([0xef, 0xbb, 0xbf]);
+/** RFC 9651, 3.3.3: a structured field's string. */
+const QUOTED = /^"((?:[^"\\]|\\["\\])+)"$/;
 
 export function bearerOf(request: HonoRequest): string {
   return /^Bearer +(\S+)$/i.exec(request.header('Authorization') ?? '')?.[1] ?? '';
 }
 
-export function checkIdempotencyKey(route: Route, key: string | undefined): void {
+export function checkIdempotencyKey(route: Route, header: string | undefined): void {
   const field = 'Idempotency-Key';
-  if (key === undefined && route.needsIdempotencyKey) {
+  if (header === undefined && route.needsIdempotencyKey) {
     refuse('malformed', `this route needs an ${field} header, so that it can safely be repeated`, {
       field,
     });
   }
-  if (key !== undefined && !/^[ -~]{1,255}$/.test(key)) {
+  if (header !== undefined && !/^[ -~]{1,255}$/.test(unquoted(header))) {
     refuse('malformed', `${field} must be 1 to 255 printable ASCII characters`, { field });
   }
+}
+
+/**
+ * The headers that mean the same idempotency key as this one: bare, and quoted as the IETF draft
+ * has it. An answer is kept under the first, and an earlier release may have kept it under either.
+ */
+export function spellingsOf(header: string): string[] {
+  const key = unquoted(header);
+  const quoted = `"${key.replace(/["\\]/g, '\\$&')}"`;
+  // Sent bare, a key that is itself in quotes would be read as another.
+  return QUOTED.test(key) ? [quoted] : [key, quoted];
+}
+
+function unquoted(header: string): string {
+  return QUOTED.exec(header)?.[1]?.replace(/\\(.)/g, '$1') ?? header;
 }
 
 /** A request's parameters, query and body, checked and made into one object. */
