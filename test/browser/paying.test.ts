@@ -108,10 +108,20 @@ it('reports a payment when the payee has it guaranteed before it can be stopped'
   expect(await statuses()).toEqual(['guaranteed']);
 });
 
+it.each([
+  ['2,400.00', '2,400.00 GBP'],
+  ['£500', '500.00 GBP'],
+])('reads %s as %s', async (typed, shown) => {
+  const { page, review } = await begin();
+  await review(typed);
+  await sees(page, `Pay ${shown}`);
+});
+
 it('names what is wrong with a cheque, and keeps what was typed', async () => {
   const { page, review, statuses } = await begin();
   for (const [amount, reference, reason] of [
     ['1,250', '', 'is ambiguous'],
+    ['$5', '', 'is not in GBP'],
     ['1.005', '', 'too many decimals'],
     ['0', '', 'not above zero'],
     ['5', 'a\u202eb', 'hidden characters'],
