@@ -1,8 +1,12 @@
 // A cheque's record is unsigned, so all that it says must follow from signed tokens.
+
 import { keys } from '../functions/store/layout.js';
 import { budgetsOf } from '../shared/payments/budgets.js';
 import type { ChequeState } from '../shared/payments/cheque.js';
 import { entriesOf, type LedgerEntry } from '../shared/payments/ledger.js';
+import { dueWithCheque } from '../shared/payments/post-dating.js';
+import { actionOf } from '../shared/saproxy/action.js';
+import { decide } from '../shared/saproxy/authorise.js';
 import { accountObject } from '../shared/saproxy/claims.js';
 import { chequeOf, consentsOf } from '../shared/saproxy/forms.js';
 import { bankOf } from '../shared/saproxy/party.js';
@@ -10,6 +14,7 @@ import { beneath, is, type TreeNode } from '../shared/saproxy/tree.js';
 import { demand, type Evidence, judgeAsOf, policyAsOf, same } from './evidence.js';
 
 type Cheque = TreeNode<'cheque'>;
+type Consent = TreeNode<'consent'>;
 type Redemption = NonNullable<ChequeState['redemption']>;
 
 export async function checkCheque(evidence: Evidence, state: ChequeState): Promise<void> {
@@ -41,8 +46,8 @@ export async function checkCheque(evidence: Evidence, state: ChequeState): Promi
     redemption && checkRedemption(evidence, state, redemption, cheque),
     ending && checkEnding(evidence, state, ending),
   ]);
-  const spender = held ?? paid;
-  const budgets = spender ? budgetsOf([cheque, ...consentsOf(spender)]) : [];
+  const relied = held ?? paid;
+  const budgets = relied ? budgetsOf([cheque, ...relied]) : [];
   demand(
     same(state.budgets.toSorted(), budgets.map(({ grant }) => grant).sort()),
     'it was not charged to the budgets of the grants that it rests on',
@@ -62,11 +67,12 @@ function statusFits({ status, guarantee, redemption, ending }: ChequeState): boo
   return status === 'declined' || (status === 'stopped' && !guarantee);
 }
 
+/** This and `checkRedemption` give the consents that the bank relied on. */
 async function checkGuarantee(
   evidence: Evidence,
   state: ChequeState,
   ruling: NonNullable<ChequeState['guarantee']>,
-): Promise<TreeNode> {
+): Promise<Consent[]> {
   const { realm } = evidence;
   const [tree, policy] = await Promise.all([
     evidence.tree(ruling.id, 'guarantee'),
@@ -74,8 +80,8 @@ async function checkGuarantee(
   ]);
   demand(chequeOf(tree.top)?.id === state.id, 'the guarantee is of another cheque');
   demand(tree.top.claims.exp === state.exp, 'the hold does not last as long as the guarantee');
-  await judgeAsOf(evidence, tree, ruling.atMs, { policy, postDated: [state.id] });
-  return tree.top;
+  await judgeAsOf(evidence, tree, ruling.atMs, { policy, postDated: dueWithCheque(tree) });
+  return consentsOf(tree.top);
 }
 
 async function checkRedemption(
@@ -83,7 +89,7 @@ async function checkRedemption(
   state: ChequeState,
   redemption: Redemption,
   cheque: Cheque,
-): Promise<TreeNode> {
+): Promise<Consent[]> {
   const { atMs } = redemption;
   const entries = entriesFor(state, redemption);
   const [tree, into, stored] = await Promise.all([
@@ -116,12 +122,18 @@ async function checkRedemption(
     demand(atMs < state.exp * 1000, 'it was paid after its guarantee had expired');
     const payeeSide = [request, ...beneath([...request.roles, request.certificate as TreeNode])];
     await judgeAsOf(evidence, tree, atMs, { policy: () => true }, payeeSide);
-  } else {
-    const owner = bankOf(evidence.realm);
-    const policy = await policyAsOf(evidence, owner, cheque.claims.object, redemption);
-    await judgeAsOf(evidence, tree, atMs, { policy });
+    return [];
   }
-  return request;
+  const owner = bankOf(evidence.realm);
+  const policy = await policyAsOf(evidence, owner, cheque.claims.object, redemption);
+  await judgeAsOf(evidence, tree, atMs, { policy });
+  // A payee can put in more consents than are needed, but cannot have their budgets charged.
+  const relied = consentsOf(request).filter(({ id }) => state.consents.includes(id));
+  demand(
+    decide(policy, actionOf(cheque, relied)).allowed,
+    'the consents on record do not meet the policy',
+  );
+  return relied;
 }
 
 async function checkEnding(

@@ -66,7 +66,7 @@ export const Event = z.object({
     amount: Money.optional().describe('Of a redemption: the amount paid.'),
     reference: z.string().optional(),
     request: z.string().optional(),
-    code: z.string().optional().describe('Of a refused action: why.'),
+    code: z.string().optional().describe('Of a refused action or guarantee: why.'),
     expiresAt: Timestamp.optional().describe('Of a certificate that is ending: when.'),
   }),
 });

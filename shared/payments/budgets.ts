@@ -7,11 +7,12 @@ export interface Budget {
   limit: Money;
 }
 
-/** Every budget up the chains that these tokens rest on, each once. */
+/** Every budget up the chains that these tokens rest on, each once though their trees were read apart. */
 export function budgetsOf(tokens: readonly TreeNode[]): Budget[] {
-  return beneath(tokens, grantsOf).flatMap((node) =>
-    is(node, 'grant') && node.claims.rights.budget
-      ? [{ grant: node.id, limit: node.claims.rights.budget }]
-      : [],
-  );
+  const limits = new Map<string, Money>();
+  for (const node of beneath(tokens, grantsOf)) {
+    if (is(node, 'grant') && node.claims.rights.budget)
+      limits.set(node.id, node.claims.rights.budget);
+  }
+  return Array.from(limits, ([grant, limit]) => ({ grant, limit }));
 }

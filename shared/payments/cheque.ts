@@ -27,6 +27,8 @@ export interface ChequeState {
   wanted: string[];
   /** The grants whose budgets it has been charged to. */
   budgets: string[];
+  /** Its parties have been told that the payee was refused a guarantee for lack of funds. */
+  bounced?: true;
   guarantee?: Ruling & { id: string };
   /** A guaranteed cheque is paid on its guarantee's ruling, and so has no policy version here. */
   redemption?: Partial<Ruling> & { atMs: number; request: string; amount: Money; into: string };

@@ -45,7 +45,7 @@ function wrong(field: string, why: string): never {
   return refuse('malformed', `${field} in the policy: ${why}`, { field });
 }
 
-function fewestVoices(requirement: Requirement): number {
+export function fewestVoices(requirement: Requirement): number {
   if (isSeat(requirement)) return 1;
   if ('atLeast' in requirement && requirement.of.some(isRoleSeat)) return requirement.atLeast;
   const sizes = partsOf(requirement)

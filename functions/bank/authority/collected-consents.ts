@@ -1,36 +1,65 @@
 // What collecting consents to a cheque and to an objective have in common.
-import { grantsOf } from '../../../shared/saproxy/forms.js';
+import { budgetsOf } from '../../../shared/payments/budgets.js';
+import { worstFirst } from '../../../shared/payments/choose-consents.js';
+import { canonicalJson } from '../../../shared/saproxy/json.js';
+import { CLOCK_SKEW_SECONDS } from '../../../shared/saproxy/limits.js';
 import { refuse } from '../../../shared/saproxy/refusal.js';
 import type { TreeNode } from '../../../shared/saproxy/tree.js';
-import { inForce, windowOf } from '../../../shared/saproxy/validity.js';
+import { remainingOf } from '../accounts/funds.js';
+import type { Attempt } from '../core/bank.js';
 
 type Consent = TreeNode<'consent'>;
 
 const MAX_CONSENTS = 20;
 
 /**
- * A signer has one consent at a time. A second is answered with the first and dropped: were it to
- * replace the first, revoking it would seem to withdraw a consent that others can still use.
+ * A second consent that adds nothing is answered with the first and dropped: were it to replace the
+ * first, revoking it would seem to withdraw a consent that others can still use. One in other
+ * roles, on other grants or for other dates stands beside the first.
+ *
+ * `missingWith` says what the policy would still want. When the collection is full, a consent that
+ * changes that takes the place of one that does not.
  */
-export function addConsent(
+export async function addConsent(
+  { now }: Attempt,
   collected: readonly Consent[],
   offered: Consent,
-): { consent: Consent; consents: Consent[] } {
-  const earlier = collected.find(({ signer }) => signer === offered.signer);
+  missingWith: (consents: Consent[]) => Promise<unknown>,
+): Promise<{ consent: Consent; consents: Consent[] }> {
+  const earlier = collected.find((each) => servesFor(each, offered, now));
   if (earlier) return { consent: earlier, consents: [...collected] };
-  if (collected.length >= MAX_CONSENTS)
-    refuse('too_large', `at most ${MAX_CONSENTS} consents are collected`);
-  return { consent: offered, consents: [...collected, offered] };
+  const all = [...collected, offered];
+  if (collected.length < MAX_CONSENTS) return { consent: offered, consents: all };
+
+  const whole = canonicalJson(await missingWith(all));
+  for (const spare of [offered, ...worstFirst(collected)]) {
+    const consents = all.filter((each) => each !== spare);
+    if (canonicalJson(await missingWith(consents)) !== whole) continue;
+    if (spare === offered) break;
+    return { consent: offered, consents };
+  }
+  return refuse('too_large', `at most ${MAX_CONSENTS} consents are collected`);
 }
 
-export function isDirect(consent: Consent): boolean {
-  return grantsOf(consent).length === 0;
+function servesFor(earlier: Consent, offered: Consent, now: number): boolean {
+  const gist = ({ signer, claims: { to, as, proofs } }: Consent): string =>
+    canonicalJson([signer, to, as?.toSorted(), proofs?.toSorted()]);
+  const [old, next] = [earlier.claims, offered.claims];
+  // The same call made a little later gives a consent that ends a little later.
+  const covers =
+    Math.max(old.nbf, next.nbf) <= now + CLOCK_SKEW_SECONDS
+      ? old.exp >= next.exp || old.exp - old.nbf >= next.exp - next.nbf
+      : old.nbf <= next.nbf && old.exp >= next.exp;
+  return covers && gist(earlier) === gist(offered);
 }
 
-/** A quorum is taken from the front, so those that charge no budget and last longest go first. */
-export function bestFirst(consents: readonly Consent[]): Consent[] {
-  const expiry = (consent: Consent): number => windowOf(inForce(consent)).exp;
-  return consents.toSorted(
-    (a, b) => Number(isDirect(b)) - Number(isDirect(a)) || expiry(b) - expiry(a),
-  );
+/** A grant beneath a consent whose budget has less than this left, if there is one. */
+export async function spentBudgetOf(
+  attempt: Attempt,
+  consent: Consent,
+  minor: bigint,
+): Promise<string | undefined> {
+  const budgets = budgetsOf([consent]);
+  const left = await Promise.all(budgets.map((budget) => remainingOf(attempt, budget)));
+  return budgets.find((_, index) => (left[index] ?? 0n) < minor)?.grant;
 }

@@ -2,6 +2,7 @@ import type { IssuedToken, ListedKind } from '../../../shared/api/tokens.js';
 import { realmOf } from '../../../shared/saproxy/party.js';
 import type { Tree } from '../../../shared/saproxy/tree.js';
 import { keys } from '../../store/layout.js';
+import type { Write } from '../../store/writes.js';
 import type { Attempt, Outcome } from '../core/bank.js';
 import { judge } from '../core/evidence.js';
 import { keepTokens } from '../core/keep-tokens.js';
@@ -19,15 +20,19 @@ export async function register(
     attempt.get(keys.token(top.id)),
     viewToken(attempt, tree),
   ]);
-  if (stored) return { body, writes: [], replayed: !signedInThisCall(attempt, top.id) };
+  if (stored && stored.registration !== 'pending')
+    return { body, writes: [], replayed: !signedInThisCall(attempt, top.id) };
   await judge(attempt, tree, { postDated: tree.nodes.map(({ id }) => id) });
   const { to } = top.claims;
   if (typeof to === 'string' && realmOf(to) === attempt.realm) await findClient(attempt, to, 'to');
-  return {
-    body,
-    writes: [
-      ...(await keepTokens(attempt, [top])),
-      ...(await notifyOfToken(attempt, top, 'token.issued')),
-    ],
-  };
+  const kept: Write[] = stored
+    ? [
+        {
+          update: keys.token(top.id),
+          set: { registration: 'done' },
+          when: [{ attribute: 'registration', is: '=', value: 'pending' }],
+        },
+      ]
+    : await keepTokens(attempt, [top], { registered: top.id });
+  return { body, writes: [...kept, ...(await notifyOfToken(attempt, top, 'token.issued'))] };
 }

@@ -8,7 +8,7 @@ import { checkUse, narrow, type Rights } from '../../../shared/saproxy/rights.js
 import { actsAs, beneath, type TreeNode } from '../../../shared/saproxy/tree.js';
 import { keys } from '../../store/layout.js';
 import type { Attempt } from '../core/bank.js';
-import { everyToken, stillValid, treeOf } from '../core/evidence.js';
+import { stillValid, treeOf } from '../core/evidence.js';
 import { rolesHeldAmong } from './roles.js';
 
 export interface Viewer {
@@ -35,7 +35,7 @@ export async function viewerShowing(
   const valid = async <K extends 'role' | 'grant'>(ids: string[], kind: K) => {
     const records = await Promise.all(ids.map((id) => attempt.get(keys.token(id))));
     const stored = ids.filter((_, index) => records[index]?.kind === kind);
-    return stillValid<K>(attempt, stored, everyToken);
+    return stillValid<K>(attempt, stored);
   };
   const [roles, grants] = await Promise.all([valid(as, 'role'), valid(proofs, 'grant')]);
   const viewer = { name, roles: roles.filter(({ claims }) => claims.to === name) };

@@ -2,20 +2,28 @@
 
 import { type Budget, budgetsOf } from '../../../shared/payments/budgets.js';
 import type { Authority, ChequeState } from '../../../shared/payments/cheque.js';
+import {
+  type Choice,
+  chooseConsents,
+  heardFrom,
+  isDirect,
+} from '../../../shared/payments/choose-consents.js';
+import { dueWithCheque } from '../../../shared/payments/post-dating.js';
 import { type Action, actionOf, type Voice } from '../../../shared/saproxy/action.js';
-import { decide, fittingRules, isNamed, type Verdict } from '../../../shared/saproxy/authorise.js';
+import { decide, fittingRules, isNamed } from '../../../shared/saproxy/authorise.js';
 import { accountOf } from '../../../shared/saproxy/claims.js';
 import { grantsOf } from '../../../shared/saproxy/forms.js';
+import type { Money } from '../../../shared/saproxy/money.js';
 import type { Party } from '../../../shared/saproxy/party.js';
 import type { Policy } from '../../../shared/saproxy/policy.js';
 import { refuse } from '../../../shared/saproxy/refusal.js';
-import { partiesOf } from '../../../shared/saproxy/requirement.js';
+import { partiesOf, type Requirement } from '../../../shared/saproxy/requirement.js';
 import { actsAs, beneath, type TreeNode } from '../../../shared/saproxy/tree.js';
 import { inForce, windowOf } from '../../../shared/saproxy/validity.js';
 import { keys } from '../../store/layout.js';
 import type { AccountRecord, PolicyRecord } from '../../store/records.js';
 import { checkCurrency, findAccount } from '../accounts/funds.js';
-import { bestFirst, isDirect } from '../authority/collected-consents.js';
+import { spentBudgetOf } from '../authority/collected-consents.js';
 import { accountPolicy } from '../authority/policies.js';
 import type { Attempt } from '../core/bank.js';
 import { stillValid, tokenRecords } from '../core/evidence.js';
@@ -31,11 +39,9 @@ export interface ChequeCase {
   policy: PolicyRecord;
 }
 
-export interface Weighed {
-  action: Action;
-  verdict: Verdict;
-  /** The consents that the policy needs: all of them, until it is met. */
-  consents: Consent[];
+export interface Weighed extends Choice {
+  /** If only budgets keep the policy from being met, a grant whose budget is short. */
+  spentBudget?: string;
 }
 
 export function accountIdOf({ realm }: Attempt, { id, claims }: TreeNode<'cheque'>): string {
@@ -87,8 +93,7 @@ export function othersIn(cheque: TreeNode, consents: readonly Consent[]): string
 
 /** The consents collected for a cheque that have not expired or been revoked since. */
 export async function collectedConsents(attempt: Attempt, found: ChequeCase): Promise<Consent[]> {
-  const { id, consents: ids } = found.state;
-  const consents = await stillValid<'consent'>(attempt, ids, () => [id]);
+  const consents = await stillValid<'consent'>(attempt, found.state.consents, dueWithCheque);
   return consents[0]?.claims.participants && !bindsParticipants(found, consents) ? [] : consents;
 }
 
@@ -103,18 +108,32 @@ export function bindsParticipants(
   );
 }
 
-export function weigh({ node, policy }: ChequeCase, consents: readonly Consent[]): Weighed {
-  const action = actionOf(node, bestFirst(consents));
-  const alone =
-    consents.length > 0 && !action.participants
-      ? decide(policy.policy, actionOf(node, []))
-      : undefined;
-  const verdict = alone?.allowed ? alone : decide(policy.policy, action);
-  // A consent that is not needed would only cut the guarantee short, or charge its giver's budget.
-  const needed = consents.filter(
-    ({ id }) => !verdict.allowed || verdict.voices.some(({ token }) => token === id),
+/** Chooses among the consents that could be used to pay `amount`, once the cheque is in date. */
+export async function weigh(
+  attempt: Attempt,
+  { node, state, policy: { policy } }: ChequeCase,
+  consents: readonly Consent[],
+  amount: Money = state.amount,
+): Promise<Weighed> {
+  const whole = actionOf(node, consents);
+  const actionOver = (some: readonly Consent[]): Action => heardFrom(whole, [node, ...some]);
+  const lasting = consents.filter((consent) => windowOf(inForce(consent)).exp > node.claims.nbf);
+  const spent = await Promise.all(
+    lasting.map((consent) => spentBudgetOf(attempt, consent, BigInt(amount.minor))),
   );
-  return { action, verdict, consents: needed };
+  const usable = lasting.filter((_, index) => !spent[index]);
+  const choice = chooseConsents(policy, usable, actionOver);
+  if (choice.verdict.allowed) return choice;
+  const wouldDo = usable.length < lasting.length && decide(policy, actionOver(lasting)).allowed;
+  return {
+    ...choice,
+    consents: [...consents],
+    spentBudget: wouldDo ? spent.find(Boolean) : undefined,
+  };
+}
+
+export function missingIn({ verdict }: Weighed): Requirement[] | undefined {
+  return verdict.allowed ? undefined : verdict.missing;
 }
 
 /** Whether a cheque could ever be paid, and has a voice in it that the account knows. */
@@ -148,11 +167,15 @@ export async function admit(attempt: Attempt, found: ChequeCase, action: Action)
 export function authorise(
   { nowMs }: Attempt,
   found: ChequeCase,
-  { verdict, consents }: Weighed,
+  { verdict, consents, spentBudget }: Weighed,
 ): { authority: Authority; budgets: Budget[] } {
   const { node, state, policy } = found;
-  if (!verdict.allowed)
-    refuse('not_authorised', verdict.reason, { token: node.id, missing: verdict.missing });
+  if (!verdict.allowed) {
+    const { reason, missing } = verdict;
+    if (!spentBudget) refuse('not_authorised', reason, { token: node.id, missing });
+    const rule = `a consent rests on a grant with too little of its budget left, so ${reason}`;
+    refuse('budget_exceeded', rule, { token: spentBudget, missing });
+  }
   const budgets = budgetsOf([node, ...consents]);
   const authority = {
     atMs: nowMs,

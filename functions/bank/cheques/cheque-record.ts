@@ -100,8 +100,8 @@ export function releaseHold({ cheque, charged, held }: Transition): Write[] {
 }
 
 /**
- * Funds can look short because a rival call has just taken them for this very cheque, and the reads
- * saw half of that. So such a refusal stands only if the cheque has not moved.
+ * A call can read a cheque from before a rival call moved it, and then funds, budgets or revocations
+ * from after. So a refusal stands only if the cheque has not moved.
  */
 export function unlessMoved(
   { db }: Attempt,

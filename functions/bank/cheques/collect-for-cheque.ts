@@ -1,6 +1,10 @@
 import type { Consent } from '../../../shared/api/tokens.js';
-import { checkOpen } from '../../../shared/payments/cheque.js';
+import { checkOpen, partiesTo } from '../../../shared/payments/cheque.js';
+import { heardFrom } from '../../../shared/payments/choose-consents.js';
+import { dueWithCheque } from '../../../shared/payments/post-dating.js';
+import { actionOf } from '../../../shared/saproxy/action.js';
 import { fittingRules, isNamed } from '../../../shared/saproxy/authorise.js';
+import { checkLinks } from '../../../shared/saproxy/links.js';
 import { partyKey } from '../../../shared/saproxy/party.js';
 import { refuse } from '../../../shared/saproxy/refusal.js';
 import { partiesOf } from '../../../shared/saproxy/requirement.js';
@@ -9,19 +13,21 @@ import { addConsent } from '../authority/collected-consents.js';
 import { membersOf } from '../authority/roles.js';
 import { viewToken } from '../authority/token-views.js';
 import type { Attempt, Outcome } from '../core/bank.js';
-import { judge, treeOf } from '../core/evidence.js';
+import { judge, tokenRecords, treeOf } from '../core/evidence.js';
 import { keepTokens } from '../core/keep-tokens.js';
 import { signedInThisCall } from '../core/signing.js';
 import {
   admit,
   bindsParticipants,
+  type ChequeCase,
   collectedConsents,
   loadCase,
+  missingIn,
   othersIn,
   signersFor,
   weigh,
 } from './cheque-case.js';
-import { changeCheque, notifyOfCheque } from './cheque-record.js';
+import { changeCheque, notifyOfCheque, unlessMoved } from './cheque-record.js';
 
 /** The bank collects the consents to a cheque, and puts them beneath its guarantee. */
 export async function consentToCheque(
@@ -29,53 +35,69 @@ export async function consentToCheque(
   tree: Tree<'consent'>,
   cheque: TreeNode<'cheque'>,
 ): Promise<Outcome<Consent>> {
+  const [found] = await Promise.all([loadCase(attempt, cheque), viewToken(attempt, tree)]);
+  return collect(attempt, tree, found).catch(unlessMoved(attempt, found.state));
+}
+
+async function collect(
+  attempt: Attempt,
+  tree: Tree<'consent'>,
+  found: ChequeCase,
+): Promise<Outcome<Consent>> {
   const { top } = tree;
-  const [found, token] = await Promise.all([loadCase(attempt, cheque), viewToken(attempt, tree)]);
-  const { state, policy } = found;
-  const body = { ...token, cheque: cheque.id };
-  if (state.consents.includes(top.id)) {
-    const verdict =
-      state.status === 'issued'
-        ? weigh(found, await collectedConsents(attempt, found)).verdict
-        : undefined;
-    const missing = verdict?.allowed === false ? verdict.missing : undefined;
-    return { body: { ...body, missing }, writes: [], replayed: !signedInThisCall(attempt, top.id) };
+  const { node: cheque, state, policy } = found;
+  const [collected, [stored]] = await Promise.all([
+    collectedConsents(attempt, found),
+    tokenRecords(attempt, [top]),
+  ]);
+  const missingWith = async (consents: TreeNode<'consent'>[]): Promise<Consent['missing']> =>
+    state.status === 'issued' ? missingIn(await weigh(attempt, found, consents)) : undefined;
+  const answer = async (
+    consent: TreeNode<'consent'>,
+    missing: Consent['missing'],
+  ): Promise<Consent> => ({
+    ...(await viewToken(attempt, treeOf(consent))),
+    cheque: cheque.id,
+    missing,
+  });
+  // Once the cheque is guaranteed or paid, its record names only the consents that were needed.
+  const wasSpare = state.status !== 'issued' && stored && !stored.revoked;
+  if (state.consents.includes(top.id) || wasSpare) {
+    const body = await answer(top, await missingWith(collected));
+    return { body, writes: [], replayed: !signedInThisCall(attempt, top.id) };
   }
+  // A stranger who has a copy of the cheque learns nothing here of what became of it.
+  checkLinks(tree);
+  const own = heardFrom(actionOf(cheque, [top]), [top]);
+  const isAsked = own.voices.some(
+    (voice) =>
+      isNamed(fittingRules(policy.policy, own), voice) ||
+      collected[0]?.claims.participants?.includes(voice.principal),
+  );
+  if (!isAsked && !partiesTo(state).includes(top.signer)) refuseUnasked(top);
   checkOpen(state, attempt.now);
   if (state.guarantee)
     refuse('already_guaranteed', 'the cheque is guaranteed, and needs no more consents', {
       token: cheque.id,
     });
-  await judge(attempt, tree, { postDated: [cheque.id] });
+  await judge(attempt, tree, { postDated: dueWithCheque(tree) });
 
-  const { consent, consents } = addConsent(await collectedConsents(attempt, found), top);
-  const { action, verdict } = weigh(found, consents);
-  const missing = verdict.allowed ? undefined : verdict.missing;
-  if (consent !== top) {
-    return {
-      body: { ...body, ...(await viewToken(attempt, treeOf(consent))), missing },
-      writes: [],
-      replayed: true,
-    };
-  }
-  const rules = fittingRules(policy.policy, action);
-  const counts = action.participants
-    ? bindsParticipants(found, consents)
-    : action.voices.some((voice) => voice.token === top.id && isNamed(rules, voice));
-  if (!counts) {
-    refuse(
-      'not_authorised',
-      `the account's policy does not ask for this consent of ${top.signer}`,
-      { token: top.id },
-    );
-  }
+  const { consent, consents } = await addConsent(attempt, collected, top, async (some) => [
+    await missingWith(some),
+    some[0]?.claims.participants && bindsParticipants(found, some),
+  ]);
+  const missing = await missingWith(consents);
+  if (consent !== top) return { body: await answer(consent, missing), writes: [], replayed: true };
+  const action = actionOf(cheque, consents);
+  if (!(action.participants ? bindsParticipants(found, consents) : isAsked)) refuseUnasked(top);
   await admit(attempt, found, action);
 
   const after = {
     ...state,
     consents: consents.map(({ id }) => id),
     others: othersIn(cheque, consents),
-    wanted: missing ? signersFor(policy.policy, state.amount).map(partyKey) : state.wanted,
+    // It stays on the waiting lists while the policy is met, since a consent can die.
+    wanted: signersFor(policy.policy, state.amount).map(partyKey),
   };
   const change = changeCheque(attempt, state, after, 'cheque.consented', { by: top.signer });
   if (missing && state.wanted.length === 0) {
@@ -85,7 +107,12 @@ export async function consentToCheque(
     change.writes.push(...notifyOfCheque(attempt, rest, 'consent.wanted', change.cheque));
   }
   return {
-    body: { ...body, missing },
+    body: await answer(top, missing),
     writes: [...change.writes, ...(await keepTokens(attempt, [top]))],
   };
+}
+
+function refuseUnasked({ id, signer }: TreeNode): never {
+  const rule = `the account's policy does not ask for this consent of ${signer}`;
+  return refuse('not_authorised', rule, { token: id });
 }

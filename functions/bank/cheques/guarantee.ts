@@ -3,22 +3,32 @@ import type { RequestOf } from '../../../shared/api/route.js';
 import type { guaranteeRoutes } from '../../../shared/api/routes/guarantee.js';
 import { checkOpen, hold } from '../../../shared/payments/cheque.js';
 import { DAY_SECONDS, MAX_HOLD_SECONDS } from '../../../shared/payments/lifetimes.js';
+import { dueWithCheque } from '../../../shared/payments/post-dating.js';
 import { checkRoomToRedeem } from '../../../shared/payments/room.js';
 import { formatSeconds } from '../../../shared/saproxy/claims.js';
 import { bankOf } from '../../../shared/saproxy/party.js';
-import { refuse } from '../../../shared/saproxy/refusal.js';
-import { bundleOf, type TreeNode } from '../../../shared/saproxy/tree.js';
+import { type RefusalCode, refuse } from '../../../shared/saproxy/refusal.js';
+import { bundleOf, type Tree, type TreeNode } from '../../../shared/saproxy/tree.js';
 import { inForce, windowOf } from '../../../shared/saproxy/validity.js';
 import { keys } from '../../store/layout.js';
 import type { PrincipalRecord } from '../../store/records.js';
 import { chargeBudgets, debit } from '../accounts/funds.js';
-import type { Attempt, Outcome } from '../core/bank.js';
+import { type Attempt, isVerdict, type Outcome } from '../core/bank.js';
 import { judge, loadTree, open } from '../core/evidence.js';
 import { keepTokens } from '../core/keep-tokens.js';
 import { servicePrincipal, signAs } from '../core/signing.js';
 import { findCheque } from './cheque-access.js';
-import { admit, authorise, collectedConsents, loadCase, weigh } from './cheque-case.js';
+import {
+  admit,
+  authorise,
+  type ChequeCase,
+  collectedConsents,
+  loadCase,
+  weigh,
+} from './cheque-case.js';
 import { changeCheque, unlessMoved } from './cheque-record.js';
+
+const SHORT: readonly RefusalCode[] = ['insufficient_funds', 'budget_exceeded'];
 
 /** Paper, 5.1. The signed guarantee leaves the service only if its hold commits. */
 export async function guarantee(
@@ -45,7 +55,7 @@ export async function guarantee(
     loadCase(attempt, cheque),
     attempt.get(keys.principal(bankOf(attempt.realm))),
   ]);
-  const { state, account } = found;
+  const { state } = found;
   checkOpen(state, now);
   if (state.guarantee) {
     return {
@@ -55,8 +65,30 @@ export async function guarantee(
     };
   }
 
-  await judge(attempt, tree, { postDated: isSigner ? [cheque.id] : [] });
-  const weighed = weigh(found, await collectedConsents(attempt, found));
+  try {
+    return await holdFunds(attempt, tree, found, isSigner);
+  } catch (refusal) {
+    if (isSigner || state.bounced || !isVerdict(refusal) || !SHORT.includes(refusal.code))
+      return unlessMoved(attempt, state)(refusal);
+    // Paper, 3: the parties are "informed of any error handling". Only once, so that asking is no spam.
+    const bounced = { ...state, bounced: true as const };
+    const { writes } = changeCheque(attempt, state, bounced, 'cheque.bounced', {
+      code: refusal.code,
+    });
+    return { refusal, writes: [...writes, ...(await keepTokens(attempt, [cheque]))] };
+  }
+}
+
+async function holdFunds(
+  attempt: Attempt,
+  tree: Tree<'cheque'>,
+  found: ChequeCase,
+  isSigner: boolean,
+): Promise<Outcome<Guarantee>> {
+  const { now } = attempt;
+  const { node: cheque, state, account } = found;
+  await judge(attempt, tree, { postDated: isSigner ? dueWithCheque(tree) : [] });
+  const weighed = await weigh(attempt, found, await collectedConsents(attempt, found));
   await admit(attempt, found, weighed.action);
   const { authority, budgets } = authorise(attempt, found, weighed);
 
@@ -68,8 +100,8 @@ export async function guarantee(
     refuse('not_yet_valid', rule, { token: cheque.id });
   }
   const face = BigInt(state.amount.minor);
-  const charges = await chargeBudgets(attempt, budgets, face).catch(unlessMoved(attempt, state));
-  const funds = await debit(attempt, account, face, face).catch(unlessMoved(attempt, state));
+  const charges = await chargeBudgets(attempt, budgets, face);
+  const funds = await debit(attempt, account, face, face);
 
   const { top } = await signAs(
     attempt,

@@ -11,7 +11,7 @@ import type { Attempt, Outcome } from '../core/bank.js';
 import { loadTree } from '../core/evidence.js';
 import { idIn, readPage } from '../core/pages.js';
 import { findCheque } from './cheque-access.js';
-import { collectedConsents, loadCase, weigh } from './cheque-case.js';
+import { collectedConsents, loadCase, missingIn, weigh } from './cheque-case.js';
 import { summariseCheque } from './cheque-record.js';
 
 export async function getCheque(
@@ -29,9 +29,9 @@ export async function viewCheque(attempt: Attempt, state: ChequeState): Promise<
   const bundle = bundleOf(top);
   if (summary.status !== 'issued' || !is(top, 'cheque')) return { ...summary, bundle };
   const found = await loadCase(attempt, top);
-  const { verdict, consents } = weigh(found, await collectedConsents(attempt, found));
-  const missing = verdict.allowed ? undefined : verdict.missing;
-  return { ...summary, bundle, consents: consents.map(bundleOf), missing };
+  const weighed = await weigh(attempt, found, await collectedConsents(attempt, found));
+  const consents = weighed.consents.map(bundleOf);
+  return { ...summary, bundle, consents, missing: missingIn(weighed) };
 }
 
 /** `written` also has the cheques that others drew on the caller's accounts. */

@@ -82,9 +82,12 @@ export async function redeem(
       token: shown.id,
     });
   }
-  return stored?.guarantee
-    ? payFromHold(attempt, stored, await requestFor(attempt, caller, presented, fields))
-    : payPlain(attempt, caller, await loadCase(attempt, cheque), presented, fields);
+  if (stored?.guarantee)
+    return payFromHold(attempt, stored, await requestFor(attempt, caller, presented, fields));
+  const found = await loadCase(attempt, cheque);
+  return payPlain(attempt, caller, found, presented, fields).catch(
+    unlessMoved(attempt, found.state),
+  );
 }
 
 async function present(
@@ -144,9 +147,11 @@ async function payPlain(
   const { state, account } = found;
   const { top } = presented;
   await judge(attempt, presented);
-  const weighed = weigh(
+  const weighed = await weigh(
+    attempt,
     found,
     is(top, 'request') ? consentsOf(top) : await collectedConsents(attempt, found),
+    is(top, 'request') ? top.claims.rights.amount : fields.amount,
   );
   await admit(attempt, found, weighed.action);
   const { authority, budgets } = authorise(attempt, found, weighed);
@@ -160,9 +165,7 @@ async function payPlain(
   const tree = await requestFor(attempt, caller, presented, fields, weighed.consents);
   await judge(attempt, tree);
   const transition = pay(state, await paymentFor(attempt, state, tree.top), authority);
-  const charges = await chargeBudgets(attempt, budgets, transition.charged).catch(
-    unlessMoved(attempt, state),
-  );
+  const charges = await chargeBudgets(attempt, budgets, transition.charged);
   try {
     return await settle(attempt, state, transition, tree.top, [
       await debit(attempt, account, transition.charged),

@@ -1,4 +1,5 @@
 import type { Cheque } from '../../../shared/api/cheques.js';
+import { dueWithCheque } from '../../../shared/payments/post-dating.js';
 import { partyKey } from '../../../shared/saproxy/party.js';
 import { partiesOf } from '../../../shared/saproxy/requirement.js';
 import { bundleOf, type Tree } from '../../../shared/saproxy/tree.js';
@@ -9,8 +10,9 @@ import type { Attempt, Outcome } from '../core/bank.js';
 import { judge } from '../core/evidence.js';
 import { keepTokens } from '../core/keep-tokens.js';
 import { signedInThisCall } from '../core/signing.js';
-import { admit, loadCase, signersFor, weigh } from './cheque-case.js';
-import { changeCheque, notifyOfCheque, summariseCheque } from './cheque-record.js';
+import { admit, type ChequeCase, loadCase, missingIn, signersFor, weigh } from './cheque-case.js';
+import { changeCheque, notifyOfCheque, summariseCheque, unlessMoved } from './cheque-record.js';
+import { viewCheque } from './read-cheques.js';
 
 export async function recordCheque(
   attempt: Attempt,
@@ -21,22 +23,29 @@ export async function recordCheque(
     loadCase(attempt, top),
     attempt.get(keys.principal(top.claims.to)),
   ]);
-  const { state, account, policy } = found;
-  const bundle = bundleOf(top);
-  if (state.version > 0) {
-    return {
-      body: { ...summariseCheque(state, attempt.now), bundle },
-      writes: [],
-      replayed: !signedInThisCall(attempt, top.id),
-    };
-  }
+  if (found.state.version === 0)
+    return recordFirst(attempt, tree, found).catch(unlessMoved(attempt, found.state));
+  const { consents, ...body } = await viewCheque(attempt, found.state);
+  return {
+    body: { ...body, bundle: bundleOf(top) },
+    writes: [],
+    replayed: !signedInThisCall(attempt, top.id),
+  };
+}
 
-  await judge(attempt, tree, { postDated: [top.id] });
-  const { action, verdict } = weigh(found, []);
-  await admit(attempt, found, action);
+async function recordFirst(
+  attempt: Attempt,
+  tree: Tree<'cheque'>,
+  found: ChequeCase,
+): Promise<Outcome<Cheque>> {
+  const { top } = tree;
+  const { state, account, policy } = found;
+  await judge(attempt, tree, { postDated: dueWithCheque(tree) });
+  const weighed = await weigh(attempt, found, []);
+  await admit(attempt, found, weighed.action);
   checkCanSpend(account);
 
-  const missing = verdict.allowed ? undefined : verdict.missing;
+  const missing = missingIn(weighed);
   const wanted = missing ? signersFor(policy.policy, state.amount).map(partyKey) : [];
   const { cheque, writes } = changeCheque(attempt, state, { ...state, wanted }, 'cheque.issued');
   if (missing) {
@@ -46,7 +55,7 @@ export async function recordCheque(
     writes.push(...notifyOfCheque(attempt, others, 'consent.wanted', cheque));
   }
   return {
-    body: { ...summariseCheque(cheque, attempt.now), bundle, missing },
+    body: { ...summariseCheque(cheque, attempt.now), bundle: bundleOf(top), missing },
     writes: [...writes, ...(await keepTokens(attempt, [top]))],
   };
 }

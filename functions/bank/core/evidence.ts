@@ -125,9 +125,7 @@ export async function judge(
 }
 
 /** Says which tokens of a tree may be ahead of their dates. */
-export type PostDated = (tree: Tree) => readonly string[];
-
-export const everyToken: PostDated = ({ nodes }) => nodes.map(({ id }) => id);
+type PostDated = (tree: Tree) => readonly string[];
 
 export async function holds(attempt: Attempt, tree: Tree, postDated?: PostDated): Promise<boolean> {
   try {

@@ -18,6 +18,8 @@ interface KeepOptions {
   revoked?: { ids: readonly string[]; mark: TokenRecord['revoked'] };
   /** A token whose whole tree is known to be stored, and so need not be read. */
   stored?: string;
+  /** The token whose parties are being told of it. */
+  registered?: string;
 }
 
 export function unlessStored(tops: readonly TreeNode[], stored?: string): TreeNode[] {
@@ -30,22 +32,21 @@ export function unlessStored(tops: readonly TreeNode[], stored?: string): TreeNo
 export async function keepTokens(
   attempt: Attempt,
   tops: readonly TreeNode[],
-  { revoked, stored }: KeepOptions = {},
+  { revoked, stored, registered }: KeepOptions = {},
 ): Promise<Write[]> {
   const nodes = [...new Map(unlessStored(tops, stored).map((node) => [node.id, node])).values()];
   const records = await tokenRecords(attempt, nodes);
   return nodes.flatMap((node, index) => {
     if (records[index] || !node.certificate) return [];
     const ref = keys.token(node.id);
-    const record = {
+    const placement = placementOf(attempt, node);
+    const record: TokenRecord = {
       kind: node.claims.kind,
       text: node.token.text,
       revoked: revoked?.ids.includes(node.id) ? revoked.mark : undefined,
+      registration: placement && node.id !== registered ? 'pending' : undefined,
     };
-    return [
-      create(ref, record, placementOf(attempt, node)),
-      ...(is(node, 'role') ? holderLinks(node) : []),
-    ];
+    return [create(ref, record, placement), ...(is(node, 'role') ? holderLinks(node) : [])];
   });
 }
 

@@ -5,6 +5,10 @@ import type { Attempt } from './bank.js';
 
 const POSITION = /^[0-9]{15}\.[0-9a-f]{24}$/;
 
+/** The most rows that are passed over to fill one page. */
+const MAX_ROWS_SKIPPED = 300;
+const ROWS_AT_A_TIME = 25;
+
 /** A cursor is only a position. Whose list it is comes from the caller, so forging one gains nothing. */
 export function toCursor(position: string): string {
   return Buffer.from(position).toString('base64url');
@@ -18,7 +22,7 @@ export function fromCursor(cursor: string, pattern: RegExp = POSITION): string {
   return position;
 }
 
-/** One page of a list, newest first. `view` can leave a row out, so a page can be short. */
+/** One page of a list, newest first. If `view` leaves out very many rows, the page is short. */
 export async function readPage<T, R = undefined>(
   { db }: Attempt,
   range: Pick<Range, 'index' | 'partitions'>,
@@ -26,17 +30,31 @@ export async function readPage<T, R = undefined>(
   view: (row: Row<R>) => Promise<T | undefined>,
 ): Promise<Page<T>> {
   const high = cursor === undefined ? undefined : fromCursor(cursor);
-  const rows: Row<R>[] = [];
-  let more = false;
-  for await (const row of rowsOf<R>(db, { ...range, high, descending: true, batch: limit + 2 })) {
+  const source = rowsOf<R>(db, { ...range, high, descending: true, batch: limit + 2 });
+  const rowAfter = async (position?: string): Promise<Row<R> | undefined> => {
+    const { value } = await source.next();
     // One item can be in two of the partitions, as when it waits for a person and for their role.
-    if (row.position === (rows.at(-1)?.position ?? high)) continue;
-    more = rows.length === limit;
-    if (more) break;
-    rows.push(row);
+    return value && value.position === position ? rowAfter(position) : value;
+  };
+  const items: T[] = [];
+  let next = await rowAfter(high);
+  for (let seen = 0; next; ) {
+    const rows: Row<R>[] = [];
+    while (next && rows.length < (seen === 0 ? limit : ROWS_AT_A_TIME)) {
+      rows.push(next);
+      next = await rowAfter(next.position);
+    }
+    const views = await Promise.all(rows.map(view));
+    for (const [index, { position }] of rows.entries()) {
+      const item = views[index];
+      if (item !== undefined) items.push(item);
+      if (items.length === limit || ++seen - items.length >= MAX_ROWS_SKIPPED) {
+        const more = next !== undefined || index < rows.length - 1;
+        return { items, nextCursor: more ? toCursor(position) : undefined };
+      }
+    }
   }
-  const items = (await Promise.all(rows.map(view))).filter((item) => item !== undefined);
-  return { items, nextCursor: more ? toCursor(rows.at(-1)?.position ?? '') : undefined };
+  return { items };
 }
 
 /** For lists whose items can be large, so that a page always fits one Lambda answer. */

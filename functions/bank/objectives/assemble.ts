@@ -3,26 +3,37 @@ import { authorityIn, JOINT_AUTHORITY } from '../../../shared/api/principals.js'
 import { CLOCK_SKEW_SECONDS } from '../../../shared/saproxy/limits.js';
 import { bundleOf, type TreeNode } from '../../../shared/saproxy/tree.js';
 import { inForce, windowOf } from '../../../shared/saproxy/validity.js';
-import { bestFirst } from '../authority/collected-consents.js';
 import type { Attempt } from '../core/bank.js';
 import { judge } from '../core/evidence.js';
 import { servicePrincipal, signAs } from '../core/signing.js';
-import { type ObjectiveCase, weighObjective } from './objective-record.js';
+import { heldBy, type ObjectiveCase, weighObjective } from './objective-record.js';
 
 type Consent = TreeNode<'consent'>;
 
-/** Signs a request if the policy is met, unless there is one already that serves as well. */
+/** Signs a request if the policy is met, unless there is one already that serves as soon. */
 export async function assemble(
   attempt: Attempt,
   found: ObjectiveCase,
 ): Promise<TreeNode | undefined> {
   const { record, proposal, request, spent } = found;
-  if (spent || (request && isInDate(attempt, request))) return undefined;
-  const current = found.consents.filter((consent) => isInDate(attempt, consent));
-  // One signer must not hold the rest up by post-dating its consent.
-  const proofs =
-    quorumIn(attempt, found, current) ??
-    (request ? undefined : quorumIn(attempt, found, found.consents));
+  if (spent) return undefined;
+  const startOf = (token: TreeNode): number =>
+    Math.max(windowOf(inForce(token)).nbf, attempt.now + CLOCK_SKEW_SECONDS);
+  // The authority asks for just what was agreed, and a budget pays only for a stated amount.
+  const usable = found.usable.filter(
+    (consent) => heldBy(consent).amount || !heldBy(consent).budget,
+  );
+  // One signer must not hold the rest up by post-dating its consent, so the earliest date wins.
+  const starts = [...new Set(usable.map(startOf))].sort((a, b) => a - b);
+  let proofs: Consent[] | undefined;
+  for (const start of starts.filter((each) => !request || each < startOf(request))) {
+    const isCurrent = start === attempt.now + CLOCK_SKEW_SECONDS;
+    const inDate = usable.filter(
+      (consent) =>
+        startOf(consent) <= start && (isCurrent || windowOf(inForce(consent)).exp > start),
+    );
+    proofs ??= quorumIn(attempt, found, inDate);
+  }
   if (!proofs) return undefined;
 
   const authority = await servicePrincipal(attempt, JOINT_AUTHORITY);
@@ -42,10 +53,6 @@ export async function assemble(
   return tree.top;
 }
 
-function isInDate({ now }: Attempt, token: TreeNode): boolean {
-  return now >= windowOf(inForce(token)).nbf - CLOCK_SKEW_SECONDS;
-}
-
 /** Tries the consents addressed to the authority first, since it needs no leave to assemble those. */
 function quorumIn(
   attempt: Attempt,
@@ -53,12 +60,9 @@ function quorumIn(
   consents: readonly Consent[],
 ): Consent[] | undefined {
   const entrusted = consents.filter(({ claims }) => claims.to === authorityIn(attempt.realm));
-  for (const group of [entrusted, consents]) {
-    const { verdict } = weighObjective(attempt, found, bestFirst(group));
-    const voices = verdict.allowed ? verdict.voices : [];
-    const needed = group.filter(({ id }) => voices.some(({ token }) => token === id));
-    const { nbf, exp } = windowOf(inForce(...needed));
-    if (needed.length > 0 && nbf < exp) return needed;
+  for (const group of entrusted.length < consents.length ? [entrusted, consents] : [consents]) {
+    const choice = weighObjective(attempt, found, group);
+    if (choice.verdict.allowed) return choice.consents;
   }
   return undefined;
 }

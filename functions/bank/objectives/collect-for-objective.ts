@@ -5,31 +5,29 @@ import { authorityIn } from '../../../shared/api/principals.js';
 import type { Consent } from '../../../shared/api/tokens.js';
 import { objectiveOf } from '../../../shared/saproxy/action.js';
 import { fittingRules, isNamed } from '../../../shared/saproxy/authorise.js';
-import { Principal, partyKey } from '../../../shared/saproxy/party.js';
+import { Principal } from '../../../shared/saproxy/party.js';
 import { refuse } from '../../../shared/saproxy/refusal.js';
 import type { Tree, TreeNode } from '../../../shared/saproxy/tree.js';
 import { keys } from '../../store/layout.js';
 import type { ObjectiveRecord, PrincipalRecord } from '../../store/records.js';
 import { addConsent } from '../authority/collected-consents.js';
 import { register } from '../authority/register.js';
-import { membersOf } from '../authority/roles.js';
 import { viewToken } from '../authority/token-views.js';
 import type { Attempt, Outcome } from '../core/bank.js';
 import { judge, treeOf } from '../core/evidence.js';
-import { keepTokens } from '../core/keep-tokens.js';
 import { signedInThisCall } from '../core/signing.js';
-import { assemble } from './assemble.js';
+import { advance } from './advance.js';
 import { findObjective } from './objective-access.js';
 import {
-  askedFor,
-  changeObjective,
   loadObjective,
   notifyOfObjective,
   type ObjectiveCase,
   objectiveIdOf,
+  saveObjective,
   serverOf,
   viewObjective,
   weighObjective,
+  withConsents,
 } from './objective-record.js';
 
 type ConsentNode = TreeNode<'consent'>;
@@ -64,56 +62,30 @@ export async function collect(attempt: Attempt, tree: Tree<'consent'>): Promise<
         token: top.id,
       });
   }
+  const missingWith = async (some: ConsentNode[]): Promise<unknown> => {
+    const { status, missing } = viewObjective(attempt, await withConsents(attempt, loaded, some));
+    return [status, missing];
+  };
   const { consent, consents } = before.consents.includes(top.id)
     ? { consent: top, consents: loaded.consents }
-    : addConsent(loaded.consents, top);
-  const found = { ...loaded, consents };
-  const token = await viewToken(attempt, treeOf(consent));
-  const answer = (now: ObjectiveCase): Consent => {
-    const { id, request, missing } = viewObjective(attempt, now);
-    return { ...token, objective: id, request, missing: missing.length > 0 ? missing : undefined };
-  };
+    : await addConsent(attempt, loaded.consents, top, missingWith);
+  const isNew = !before.consents.includes(consent.id);
+  const refused = before.refused.filter((name) => name !== top.signer);
+  const record = isNew ? { ...before, parties: withAnswer(before, top.signer), refused } : before;
 
   // Even a repeated consent has the authority look again, as after a revocation or a new policy.
-  const assembled = await assemble(attempt, found);
-  const request = assembled ?? found.request;
-  const isLookingAgain = !request && before.wanted.length === 0 && !found.spent;
-  if (before.consents.includes(consent.id) && !assembled && !isLookingAgain) {
-    return { body: answer(found), writes: [], replayed: !signedInThisCall(attempt, consent.id) };
-  }
-  const after = {
-    ...found,
-    request,
-    record: {
-      ...before,
-      consents: found.consents.map(({ id }) => id),
-      parties: withAnswer(before, top.signer),
-      refused: before.refused.filter((name) => name !== top.signer),
-      wanted: request ? [] : askedFor(found).map(partyKey),
-      request: request?.id,
-    },
-  };
-  const { record, writes } = changeObjective(
-    attempt,
-    before,
-    after,
-    assembled ? 'objective.assembled' : 'objective.consented',
-    top.signer,
-  );
-  if (before.wanted.length === 0 && !request) {
-    const rest = (await membersOf(attempt, askedFor(found))).filter(
-      (name) => !record.parties.includes(name),
-    );
-    writes.push(
-      ...notifyOfObjective(attempt, rest, 'consent.wanted', { ...after, record }, top.signer),
-    );
-  }
+  const found = await withConsents(attempt, { ...loaded, record }, consents);
+  const { after, writes } = await advance(attempt, before, found, top.signer);
+  const { id, request, missing } = viewObjective(attempt, after);
   return {
-    body: answer({ ...after, record }),
-    writes: [
-      ...writes,
-      ...(await keepTokens(attempt, assembled ? [consent, assembled] : [consent])),
-    ],
+    body: {
+      ...(await viewToken(attempt, treeOf(consent))),
+      objective: id,
+      request,
+      missing: missing.length > 0 ? missing : undefined,
+    },
+    writes,
+    replayed: writes.length === 0 && !signedInThisCall(attempt, consent.id),
   };
 }
 
@@ -172,10 +144,13 @@ export async function refuseConsent(
     refuse('already_exists', 'the caller has consented: revoke that consent first', {
       token: given.id,
     });
-  const after = {
-    ...found,
-    record: { ...before, parties: withAnswer(before, name), refused: [...before.refused, name] },
-  };
-  const { record, writes } = changeObjective(attempt, before, after, 'objective.refused', name);
-  return { body: viewObjective(attempt, { ...after, record }), writes };
+  const { record, writes } = saveObjective(before, {
+    ...before,
+    parties: withAnswer(before, name),
+    refused: [...before.refused, name],
+  });
+  const after = { ...found, record };
+  const told = [record.server, ...record.parties];
+  writes.push(...notifyOfObjective(attempt, told, 'objective.refused', after, name));
+  return { body: viewObjective(attempt, after), writes };
 }

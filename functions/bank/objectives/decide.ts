@@ -2,6 +2,7 @@
 
 import type { Decision } from '../../../shared/api/actions.js';
 import { timestamp } from '../../../shared/api/fields.js';
+import { objectiveId } from '../../../shared/api/objective-id.js';
 import type { RequestOf } from '../../../shared/api/route.js';
 import type { guaranteeRoutes } from '../../../shared/api/routes/guarantee.js';
 import { budgetsOf } from '../../../shared/payments/budgets.js';
@@ -43,8 +44,9 @@ export async function decide(
   if (top.claims.object.startsWith(ACCOUNT_PREFIX) || chequeOf(top)) {
     refuse('not_authorised', 'only the bank decides about an account', { token });
   }
-  const [earlier] = await Promise.all([
+  const [earlier, fellows] = await Promise.all([
     attempt.get(keys.decision(token)),
+    fellowsOf(attempt, top),
     serverPolicy(attempt, server, top.claims.object),
     tokenRecords(attempt, tree.nodes),
   ]);
@@ -53,7 +55,7 @@ export async function decide(
     refuse('already_spent', 'the request has already been carried out', { token });
 
   const parties = [
-    ...new Set([server, top.signer, ...consentsOf(top).map(({ signer }) => signer)]),
+    ...new Set([server, top.signer, ...consentsOf(top).map(({ signer }) => signer), ...fellows]),
   ];
   const record: DecisionRecord = {
     version: (earlier?.version ?? 0) + 1,
@@ -90,6 +92,16 @@ export async function decide(
       'code' in orRefused(() => checkLinks(tree)) ? [] : await keepTokens(attempt, [top]);
     return { refusal, writes: [...log({ ...record, refusal: refusal.code }), ...kept] };
   }
+}
+
+/** All who gave the authority their consent to a request's objective, whether or not it was needed. */
+async function fellowsOf(attempt: Attempt, request: TreeNode<'request'>): Promise<string[]> {
+  const consents = consentsOf(request);
+  const id = consents[0] && objectiveId(request.claims.to, consents[0].claims);
+  const record = id && (await attempt.get(keys.objective(id)));
+  // A stranger's request in the same words is none of their business.
+  if (!record || !consents.some((consent) => record.consents.includes(consent.id))) return [];
+  return record.parties.filter((name) => !record.refused.includes(name));
 }
 
 async function allow(

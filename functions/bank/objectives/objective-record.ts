@@ -5,22 +5,30 @@ import type { EventType } from '../../../shared/api/events.js';
 import { objectiveId } from '../../../shared/api/objective-id.js';
 import { authorityIn } from '../../../shared/api/principals.js';
 import type { ObjectiveTerms } from '../../../shared/drafting/look-ups.js';
+import {
+  type Choice,
+  chooseConsents,
+  heardFrom,
+} from '../../../shared/payments/choose-consents.js';
 import { type Action, actionOf } from '../../../shared/saproxy/action.js';
-import { decide, fittingRules, type Verdict } from '../../../shared/saproxy/authorise.js';
+import { decide, fittingRules } from '../../../shared/saproxy/authorise.js';
 import { formatSeconds } from '../../../shared/saproxy/claims.js';
 import { consentsOf } from '../../../shared/saproxy/forms.js';
+import { checkLinks } from '../../../shared/saproxy/links.js';
 import type { Party } from '../../../shared/saproxy/party.js';
 import type { Policy } from '../../../shared/saproxy/policy.js';
 import { partiesOf } from '../../../shared/saproxy/requirement.js';
+import type { Rights } from '../../../shared/saproxy/rights.js';
 import type { TreeNode } from '../../../shared/saproxy/tree.js';
 import { inForce, windowOf } from '../../../shared/saproxy/validity.js';
 import { keys, positionOf } from '../../store/layout.js';
 import type { ObjectiveRecord } from '../../store/records.js';
 import { save, type Write } from '../../store/writes.js';
+import { spentBudgetOf } from '../authority/collected-consents.js';
 import { serverPolicy } from '../authority/policies.js';
 import { relink } from '../authority/waiting-links.js';
 import type { Attempt } from '../core/bank.js';
-import { loadTree, stillValid } from '../core/evidence.js';
+import { loadTree, stillValid, treeOf } from '../core/evidence.js';
 import { notify } from '../events/notify.js';
 
 type Consent = TreeNode<'consent'>;
@@ -31,7 +39,9 @@ export interface ObjectiveCase {
   policy: Policy;
   /** Those that still hold. They may be post-dated (paper, 6). */
   consents: Consent[];
-  /** The assembled request, if it still holds and would meet the current policy. */
+  /** Those of them whose grants allow this server, and whose budgets can bear the amount. */
+  usable: Consent[];
+  /** The assembled request, if it would be allowed now or when it is in date. */
   request?: TreeNode;
   spent: boolean;
 }
@@ -48,15 +58,37 @@ export async function loadObjective(
     stillValid(attempt, record.request ? [record.request] : [], () => record.consents),
     attempt.get(keys.spent(record.server, record.objective)),
   ]);
-  const found = {
-    record,
-    proposal,
-    policy: policy?.policy ?? { rules: [] },
+  const found = await withConsents(
+    attempt,
+    { record, proposal, policy: policy?.policy ?? { rules: [] }, spent: spent !== undefined },
     consents,
-    spent: spent !== undefined,
+  );
+  const relied = request ? consentsOf(request) : [];
+  const works =
+    relied.every(({ id }) => found.usable.some((consent) => consent.id === id)) &&
+    request &&
+    decide(found.policy, actionsOf(attempt, found, relied)(relied)).allowed;
+  return { ...found, request: works ? request : undefined };
+}
+
+export async function withConsents(
+  attempt: Attempt,
+  found: Omit<ObjectiveCase, 'consents' | 'usable'>,
+  consents: Consent[],
+): Promise<ObjectiveCase> {
+  const canUse = async (consent: Consent): Promise<boolean> => {
+    const { payees, amount } = heldBy(consent);
+    if (payees && !payees.includes(found.record.server)) return false;
+    return !(await spentBudgetOf(attempt, consent, BigInt(amount?.minor ?? 1)));
   };
-  const holds = request && weighObjective(attempt, found, consentsOf(request)).verdict.allowed;
-  return { ...found, request: holds ? request : undefined };
+  // Carrying it out may have spent the very budgets that it rested on.
+  const flags = await Promise.all(consents.map((consent) => found.spent || canUse(consent)));
+  return { ...found, consents, usable: consents.filter((_, index) => flags[index]) };
+}
+
+/** The rights of a valid consent, with the limits that it inherits. */
+export function heldBy(consent: Consent): Rights {
+  return checkLinks(treeOf(consent)).get(consent) as Rights;
 }
 
 /** The server that a consent is for: its recipient, or the one that it names to the authority. */
@@ -83,39 +115,43 @@ export function askedFor({ proposal: { claims }, policy }: ObjectiveCase): Party
 
 /** How the server's policy would judge a request that the authority put together from `consents`. */
 export function weighObjective(
-  { realm }: Attempt,
-  { proposal, policy }: Pick<ObjectiveCase, 'proposal' | 'policy'>,
+  attempt: Attempt,
+  found: ObjectiveCase,
   consents: readonly Consent[],
-): { action: Action; verdict: Verdict } {
-  const authority = authorityIn(realm);
-  const action = actionOf(proposal, consents);
-  action.voices = consents.flatMap(({ id }) => action.voices.filter(({ token }) => token === id));
-  action.assembler = {
-    principal: authority,
-    is: (party) => party === authority,
-    token: '',
-    entrusted: consents.every(({ claims }) => claims.to === authority),
-  };
-  return { action, verdict: decide(policy, action) };
+): Choice {
+  return chooseConsents(found.policy, consents, actionsOf(attempt, found, consents));
 }
 
-export function changeObjective(
-  attempt: Attempt,
+/** Gives the action of the authority's request over any few of `consents`. */
+function actionsOf(
+  { realm }: Attempt,
+  { proposal }: ObjectiveCase,
+  [first = proposal, ...rest]: readonly Consent[],
+): (some: readonly Consent[]) => Action {
+  const authority = authorityIn(realm);
+  const whole = actionOf(first, [first, ...rest]);
+  return (some) => ({
+    ...heardFrom(whole, some),
+    assembler: {
+      principal: authority,
+      is: (party) => party === authority,
+      token: '',
+      entrusted: some.every(({ claims }) => claims.to === authority),
+    },
+  });
+}
+
+/** Writes the version after `before`, and only over it. */
+export function saveObjective(
   before: ObjectiveRecord,
-  after: ObjectiveCase,
-  type: EventType,
-  by: string,
+  after: ObjectiveRecord,
 ): { record: ObjectiveRecord; writes: Write[] } {
-  const record = { ...after.record, version: before.version + 1 };
+  const record = { ...after, version: before.version + 1 };
   const ref = keys.objective(record.id);
-  const recipients = [record.server, ...record.parties];
+  const order = positionOf(record.createdAtMs, record.id);
   return {
     record,
-    writes: [
-      save(ref, record),
-      ...relink(ref, positionOf(record.createdAtMs, record.id), before.wanted, record.wanted),
-      ...notifyOfObjective(attempt, recipients, type, { ...after, record }, by),
-    ],
+    writes: [save(ref, record), ...relink(ref, order, before.wanted, record.wanted)],
   };
 }
 
@@ -124,7 +160,7 @@ export function notifyOfObjective(
   recipients: string[],
   type: EventType,
   { record, proposal }: ObjectiveCase,
-  by: string,
+  by?: string,
 ): Write[] {
   const { id, version, server, request } = record;
   return notify(
@@ -139,7 +175,7 @@ export function notifyOfObjective(
 export function viewObjective(attempt: Attempt, found: ObjectiveCase): Objective {
   const { record, proposal, consents, request, spent } = found;
   const { object, rights, details = {}, participants, to } = proposal.claims;
-  const { action, verdict } = weighObjective(attempt, found, consents);
+  const { action, verdict } = weighObjective(attempt, found, found.usable);
   const missing = verdict.allowed || request || spent ? [] : verdict.missing;
   let status: Objective['status'] =
     missing.length === 0 && fittingRules(found.policy, action).length > 0 ? 'agreed' : 'collecting';

@@ -1,22 +1,36 @@
 // Shows each participant what waits for them. The lists only say where to look: each is weighed afresh.
-
-import type { Objective, Waiting } from '../../../shared/api/actions.js';
+import type { Waiting } from '../../../shared/api/actions.js';
 import type { Page, Paging } from '../../../shared/api/fields.js';
 import { statusAt } from '../../../shared/payments/cheque.js';
+import { dueWithCheque } from '../../../shared/payments/post-dating.js';
+import type { Action } from '../../../shared/saproxy/action.js';
 import { formatSeconds } from '../../../shared/saproxy/claims.js';
 import { CLOCK_SKEW_SECONDS } from '../../../shared/saproxy/limits.js';
-import { partyKey } from '../../../shared/saproxy/party.js';
+import { type Party, partyKey } from '../../../shared/saproxy/party.js';
+import type { Policy } from '../../../shared/saproxy/policy.js';
+import { orRefused } from '../../../shared/saproxy/refusal.js';
 import { partiesOf } from '../../../shared/saproxy/requirement.js';
+import { couldHelp } from '../../../shared/saproxy/shortfalls.js';
+import { commit } from '../../store/commit.js';
 import { keys, lists } from '../../store/layout.js';
 import type { PrincipalRecord } from '../../store/records.js';
 import { partyKeysOf } from '../authority/roles.js';
-import { viewerOfQuery } from '../authority/viewers.js';
 import { collectedConsents, loadCase, weigh } from '../cheques/cheque-case.js';
 import type { Attempt, Outcome } from '../core/bank.js';
 import { stillValid } from '../core/evidence.js';
 import { atMost, idIn, readPage } from '../core/pages.js';
-import { findObjective } from '../objectives/objective-access.js';
-import { loadObjective, viewObjective } from '../objectives/objective-record.js';
+import {
+  loadObjective,
+  saveObjective,
+  viewObjective,
+  weighObjective,
+} from '../objectives/objective-record.js';
+
+interface Weighed {
+  item: Waiting;
+  policy: Policy;
+  action: Action;
+}
 
 export async function listWaiting(
   attempt: Attempt,
@@ -24,34 +38,34 @@ export async function listWaiting(
   paging: Paging,
 ): Promise<Outcome<Page<Waiting>>> {
   const parties = await partyKeysOf(attempt, name);
+  const is = (party: Party): boolean => parties.includes(partyKey(party));
   const body = await readPage(
     attempt,
     { index: 'list1', partitions: parties.map(lists.waiting) },
     atMost(50, paging),
     async (row) => {
-      const item = await (row.key.pk.startsWith('cheque#') ? waitingCheque : waitingObjective)(
-        attempt,
-        idIn(row),
-      );
-      if (!item || [...item.agreed, ...item.refused].includes(name)) return undefined;
-      return partiesOf(item.missing).some((party) => parties.includes(partyKey(party)))
-        ? item
-        : undefined;
+      const load = row.key.pk.startsWith('cheque#') ? waitingCheque : waitingObjective;
+      const found = await load(attempt, idIn(row));
+      if (!found) return undefined;
+      const { item, policy, action } = found;
+      if (item.refused.includes(name) || !partiesOf(item.missing).some(is)) return undefined;
+      // If the search is too long to tell, it is better to ask.
+      return orRefused(() => couldHelp(policy, action, name, is)) ? item : undefined;
     },
   );
   return { body };
 }
 
-async function waitingCheque(attempt: Attempt, id: string): Promise<Waiting | undefined> {
+async function waitingCheque(attempt: Attempt, id: string): Promise<Weighed | undefined> {
   const state = await attempt.get(keys.cheque(id));
   if (!state || statusAt(state, attempt.now) !== 'issued') return undefined;
-  const [cheque] = await stillValid<'cheque'>(attempt, [id], () => [id]);
+  const [cheque] = await stillValid<'cheque'>(attempt, [id], dueWithCheque);
   if (!cheque) return undefined;
   const found = await loadCase(attempt, cheque);
   const consents = await collectedConsents(attempt, found);
-  const { action, verdict } = weigh(found, consents);
+  const { action, verdict } = await weigh(attempt, found, consents);
   const { to, object, rights, details = {} } = cheque.claims;
-  return {
+  const item: Waiting = {
     kind: 'cheque',
     id,
     from: cheque.signer,
@@ -66,23 +80,24 @@ async function waitingCheque(attempt: Attempt, id: string): Promise<Waiting | un
     notBefore: state.nbf > attempt.now + CLOCK_SKEW_SECONDS ? formatSeconds(state.nbf) : undefined,
     expiresAt: formatSeconds(state.exp),
   };
+  return { item, policy: found.policy.policy, action };
 }
 
-async function waitingObjective(attempt: Attempt, id: string): Promise<Waiting | undefined> {
+/**
+ * A cheque leaves the lists when it ends. Nothing writes to an objective when it is carried out or
+ * its consents run out, so the first reader to meet it afterwards takes it off them all.
+ */
+async function waitingObjective(attempt: Attempt, id: string): Promise<Weighed | undefined> {
   const record = await attempt.get(keys.objective(id));
-  if (!record) return undefined;
-  const { version, status, consentTo, consents, request, ...joint } = viewObjective(
-    attempt,
-    await loadObjective(attempt, record),
-  );
-  return consents.length > 0 ? { kind: 'objective', ...joint } : undefined;
-}
-
-export async function getObjective(
-  attempt: Attempt,
-  { name }: PrincipalRecord,
-  { id, ...named }: { id: string; as?: string; proofs?: string },
-): Promise<Outcome<Objective>> {
-  const viewer = await viewerOfQuery(attempt, name, named);
-  return { body: viewObjective(attempt, await findObjective(attempt, viewer, id, 'id')) };
+  if (!record?.wanted.length) return undefined;
+  const spent = await attempt.get(keys.spent(record.server, record.objective));
+  const found = spent ? undefined : await loadObjective(attempt, record);
+  if (!found?.consents.length) {
+    // If a new consent gets there first, this fails its condition, and the objective stays.
+    await commit(attempt.db, saveObjective(record, { ...record, wanted: [] }).writes);
+    return undefined;
+  }
+  const { version, status, consentTo, consents, request, ...joint } = viewObjective(attempt, found);
+  const { action } = weighObjective(attempt, found, found.usable);
+  return { item: { kind: 'objective', ...joint }, policy: found.policy, action };
 }

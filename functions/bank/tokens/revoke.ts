@@ -2,6 +2,7 @@ import type { RequestOf } from '../../../shared/api/route.js';
 import type { issueRoutes } from '../../../shared/api/routes/issue.js';
 import type { Revocation } from '../../../shared/api/tokens.js';
 import { checkOpen, end } from '../../../shared/payments/cheque.js';
+import { actionOf } from '../../../shared/saproxy/action.js';
 import { keyIdOf } from '../../../shared/saproxy/keys.js';
 import { bankOf } from '../../../shared/saproxy/party.js';
 import { refuse } from '../../../shared/saproxy/refusal.js';
@@ -11,8 +12,8 @@ import { keys } from '../../store/layout.js';
 import type { PrincipalRecord, RealmRecord } from '../../store/records.js';
 import { absent, save, type Write } from '../../store/writes.js';
 import { notifyOfToken } from '../authority/token-views.js';
-import { isAdmissible, loadCase, weigh } from '../cheques/cheque-case.js';
-import { changeCheque, releaseHold } from '../cheques/cheque-record.js';
+import { type ChequeCase, isAdmissible, loadCase } from '../cheques/cheque-case.js';
+import { changeCheque, releaseHold, unlessMoved } from '../cheques/cheque-record.js';
 import type { Attempt, Outcome } from '../core/bank.js';
 import { findTree, judge, open } from '../core/evidence.js';
 import { keepTokens } from '../core/keep-tokens.js';
@@ -56,7 +57,10 @@ export async function revokeCertificate(
 async function carryOut(attempt: Attempt, tree: Signed): Promise<Outcome<Revocation>> {
   const { id } = tree.top;
   const target = tree.top.target as TreeNode;
-  if (is(target, 'cheque')) return endCheque(attempt, tree, target);
+  if (is(target, 'cheque')) {
+    const found = await loadCase(attempt, target);
+    return endCheque(attempt, tree, found).catch(unlessMoved(attempt, found.state));
+  }
   const body = { id, target: target.id, status: 'revoked' as const };
   const earlier = (await attempt.get(keys.token(target.id)))?.revoked;
   if (earlier?.revocation === id) return { body, writes: [], replayed: true };
@@ -73,11 +77,10 @@ async function carryOut(attempt: Attempt, tree: Signed): Promise<Outcome<Revocat
 async function endCheque(
   attempt: Attempt,
   tree: Signed,
-  cheque: TreeNode<'cheque'>,
+  found: ChequeCase,
 ): Promise<Outcome<Revocation>> {
   const { id, signer } = tree.top;
-  const found = await loadCase(attempt, cheque);
-  const { state, account, policy } = found;
+  const { node: cheque, state, account, policy } = found;
   const status = signer === state.payee ? 'declined' : 'stopped';
   const body = { id, target: cheque.id, status } as const;
   if (state.ending?.revocation === id) return { body, writes: [], replayed: true };
@@ -90,7 +93,7 @@ async function endCheque(
 
   const marks = await markRevoked(attempt, tree, [cheque.id]);
   // A stranger's cheque is revoked like any token, and does not show among the holder's own.
-  if (state.version === 0 && !isAdmissible(found, weigh(found, []).action))
+  if (state.version === 0 && !isAdmissible(found, actionOf(cheque, [])))
     return { body, writes: marks };
   const transition = end(state, status, { atMs: attempt.nowMs, revocation: id });
   const others = [...new Set([...state.others, signer])].filter((name) => name !== state.signer);

@@ -1,7 +1,9 @@
 import { issueRoutes } from '../../../shared/api/routes/issue.js';
 import { setPolicy } from '../../bank/authority/policies.js';
+import { getObjective } from '../../bank/objectives/advance.js';
 import { refuseConsent } from '../../bank/objectives/collect-for-objective.js';
 import { assignRole, consent, grant, request, writeCheque } from '../../bank/tokens/issue-token.js';
+import { listWaiting } from '../../bank/tokens/read-waiting.js';
 import { revoke } from '../../bank/tokens/revoke.js';
 import { type Endpoint, service } from '../service.js';
 
@@ -13,5 +15,7 @@ export const issueService: Endpoint[] = service(issueRoutes, {
   request,
   revoke,
   refuseConsent,
+  listWaiting,
+  getObjective,
   setPolicy,
 });

@@ -13,7 +13,6 @@ import type { UrlRule } from '../../bank/events/webhooks.js';
 import { deleteWebhook, getWebhook, setWebhook } from '../../bank/events/webhooks.js';
 import { viewPrincipal } from '../../bank/principals/certificates.js';
 import { getToken, inspect, listHeldRoles, listTokens } from '../../bank/tokens/read-tokens.js';
-import { getObjective, listWaiting } from '../../bank/tokens/read-waiting.js';
 import { keys } from '../../store/layout.js';
 import type { RealmRecord } from '../../store/records.js';
 import { type Endpoint, service } from '../service.js';
@@ -43,8 +42,6 @@ export function readService(webhookUrls: UrlRule): Endpoint[] {
     listRequests: listTokens('request'),
     getRequest: getToken('request'),
     listPolicies,
-    listWaiting,
-    getObjective,
     inspect,
     listEvents,
     getWebhook,

@@ -1,8 +1,8 @@
 import * as z from 'zod';
 import { PolicyVersion } from '../accounts.js';
-import { Objective, SetPolicy } from '../actions.js';
+import { Objective, SetPolicy, Waiting } from '../actions.js';
 import { Cheque, WriteCheque } from '../cheques.js';
-import { Empty, WithBundle, WithTokenId } from '../fields.js';
+import { Empty, Paging, ProofsQuery, pageOf, WithBundle, WithTokenId } from '../fields.js';
 import type { Routes } from '../route.js';
 import {
   Consent,
@@ -67,6 +67,24 @@ export const issueRoutes = {
     summary: 'Refuse to consent to an objective',
     params: WithTokenId,
     body: Empty,
+    response: Objective,
+  },
+  // These two read, but also bring what they read up to date, and so must write and sign.
+  listWaiting: {
+    method: 'GET',
+    caller: 'principal',
+    path: '/v1/waiting',
+    summary: "List what waits for the caller's consent",
+    query: Paging,
+    response: pageOf(Waiting),
+  },
+  getObjective: {
+    method: 'GET',
+    caller: 'principal',
+    path: '/v1/objectives/{id}',
+    summary: 'Get an objective and the consents to it',
+    params: WithTokenId,
+    query: ProofsQuery,
     response: Objective,
   },
   setPolicy: {

@@ -1,6 +1,5 @@
 import * as z from 'zod';
 import { Account, Entry, PolicyVersion, StatementQuery, WithAccountId } from '../accounts.js';
-import { Objective, Waiting } from '../actions.js';
 import { Cheque, ChequeQuery, ChequeSummary } from '../cheques.js';
 import { FeedEvent, SetWebhook, Webhook } from '../events.js';
 import { Empty, Paging, ProofsQuery, pageOf, WithBundle, WithTokenId } from '../fields.js';
@@ -112,21 +111,6 @@ export const readRoutes = {
     summary: "List a server's own policies",
     query: Paging,
     response: pageOf(PolicyVersion),
-  },
-  listWaiting: {
-    ...get,
-    path: '/v1/waiting',
-    summary: "List what waits for the caller's consent",
-    query: Paging,
-    response: pageOf(Waiting),
-  },
-  getObjective: {
-    ...get,
-    path: '/v1/objectives/{id}',
-    summary: 'Get an objective and the consents to it',
-    params: WithTokenId,
-    query: ProofsQuery,
-    response: Objective,
   },
   inspect: {
     ...get,
