@@ -21,7 +21,7 @@ const setRules = (...rules) =>
   });
 const allow = (from, to, more = {}) =>
   from.grant({ to: to.name, object: acme.object, rights: { actions: ['pay'] }, ...more });
-const order = () => ({ object: 'order:1', rights: { actions: ['order'] } });
+const order = () => ({ object: 'order:1', rights: { actions: ['order', 'a+b'] } });
 const cheque = (pounds, more = {}) => ({
   kind: 'cheque',
   to: shop.name,
@@ -180,7 +180,7 @@ describe.each(['hosted', 'ES256'])('with %s keys', (key) => {
     };
     await setRules([clerk, 100], [two(director)]);
     const rules = [
-      { actions: ['order'], require: two(director) },
+      { actions: ['order', 'a+b'], require: two(director) },
       { actions: ['browse'], require: clerk },
     ];
     await shop.setPolicy({ object: '*', policy: { rules } });
@@ -192,11 +192,19 @@ describe.each(['hosted', 'ES256'])('with %s keys', (key) => {
     expect({ ...claims, days: Math.round((exp - nbf) / DAY) }).toEqual(expected);
   });
 
-  it('a role or grant that is named counts, though the lists cannot find it', async () => {
-    const crowd = await times(20, () =>
-      acme.assignRole({ to: ben.name, role: 'director', expiresAt: bank.time(400 * DAY) }),
+  const crowd = (more) =>
+    times(20, () =>
+      acme.assignRole({ to: ben.name, role: 'director', expiresAt: bank.time(400 * DAY), ...more }),
     );
-    await Promise.all(crowd.map(({ id }) => acme.revoke({ target: id })));
+
+  it('revoked roles do not crowd out a live one', async () => {
+    await Promise.all((await crowd()).map(({ id }) => acme.revoke({ target: id })));
+    const { bundle } = await ben.writeCheque(acme.cheque(shop, 2000));
+    expect(topOf(bundle).as).toEqual([roles.ben]);
+  });
+
+  it('a role or grant that is named counts, though the lists cannot find it', async () => {
+    await crowd({ notBefore: bank.time(DAY) });
     const as = [roles.ben];
     const { id } = await ann.writeCheque(acme.cheque(shop, 2000));
     expect(await codeOf(ben.consent({ cheque: id }))).toBe('not_found');

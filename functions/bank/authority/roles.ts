@@ -3,8 +3,8 @@ import type { HeldRole } from '../../../shared/api/tokens.js';
 import { type Party, partyKey } from '../../../shared/saproxy/party.js';
 import { bundleOf, type TreeNode } from '../../../shared/saproxy/tree.js';
 import { inForce, windowOf } from '../../../shared/saproxy/validity.js';
-import { lists } from '../../store/layout.js';
-import { firstRows, type Range } from '../../store/query.js';
+import { keys, lists } from '../../store/layout.js';
+import { firstRows, type Range, type Row } from '../../store/query.js';
 import type { Attempt } from '../core/bank.js';
 import { stillValid } from '../core/evidence.js';
 import { partiesOfRole } from '../core/keep-tokens.js';
@@ -13,6 +13,8 @@ import { idIn } from '../core/pages.js';
 /** The most role tokens read for one question, and the most under one name. */
 const MAX_ROLE_TOKENS = 100;
 const MAX_FOR_A_NAME = 20;
+/** The most revoked tokens that are passed over for one question. */
+const MAX_REVOKED = 300;
 /** The most principals told of one thing because of their roles. Each is a write. */
 const MAX_NOTIFIED = 25;
 
@@ -24,10 +26,11 @@ type Role = TreeNode<'role'>;
  */
 async function validRolesIn(attempt: Attempt, list: string, only?: string): Promise<Role[]> {
   const ids: string[] = [];
+  let revoked = 0;
   let high: string | undefined = only ? `${only} ~` : '~';
   for (
     let queries = 0;
-    high && queries < MAX_ROLE_TOKENS && ids.length < MAX_ROLE_TOKENS;
+    high && queries < MAX_ROLE_TOKENS && ids.length < MAX_ROLE_TOKENS && revoked < MAX_REVOKED;
     queries++
   ) {
     const range: Omit<Range, 'batch'> = {
@@ -38,18 +41,25 @@ async function validRolesIn(attempt: Attempt, list: string, only?: string): Prom
       descending: true,
     };
     const rows = await firstRows(attempt.db, range, MAX_ROLE_TOKENS);
+    const inDate = rows.filter(({ position }) => Number(position.split(' ')[1]) > attempt.now);
+    const records = await Promise.all(inDate.map((row) => attempt.get(keys.token(idIn(row)))));
     const taken = new Map<string, number>();
-    let name = '';
-    for (const row of rows) {
-      const [rowName = '', exp] = row.position.split(' ');
-      name = rowName;
-      taken.set(name, (taken.get(name) ?? 0) + 1);
-      if (Number(exp) > attempt.now && (taken.get(name) ?? 0) <= MAX_FOR_A_NAME)
+    for (const [index, row] of inDate.entries()) {
+      const count = taken.get(nameIn(row)) ?? 0;
+      if (records[index]?.revoked) revoked++;
+      else if (count < MAX_FOR_A_NAME) {
+        taken.set(nameIn(row), count + 1);
         ids.push(idIn(row));
+      }
     }
-    high = rows.length < MAX_ROLE_TOKENS || only ? undefined : `${name} `;
+    const last = rows[MAX_ROLE_TOKENS - 1];
+    high = last && !only ? `${nameIn(last)} ` : undefined;
   }
   return stillValid<'role'>(attempt, ids.slice(0, MAX_ROLE_TOKENS));
+}
+
+function nameIn({ position }: Row<undefined>): string {
+  return position.slice(0, position.indexOf(' '));
 }
 
 export function rolesHeldBy(attempt: Attempt, principal: string): Promise<Role[]> {
