@@ -82,6 +82,8 @@ export class Api extends Construct {
       for (const { method, path, caller } of Object.values<Route>(routes)) {
         const key = gateway.HttpRouteKey.with(path, gateway.HttpMethod[method]);
         const route = this.addRoute(key, integration, caller);
+        // An earlier release's `read` serves some of these, and must until they have moved.
+        if (name === 'issue' && method === 'GET') functions.read.node.addDependency(route);
         if (caller !== 'operator') continue;
         operatorThrottles[key.key] = OPERATOR_THROTTLE;
         this.stage.node.addDependency(route);

@@ -99,7 +99,10 @@ describe('an upgrade', () => {
       await readBalance(),
     ];
     const oldKey = setUp().BankKey;
-    await account.deploy(account.template({ ...restored, bankKeyGeneration: 2 }));
+    await account.deploy(account.template({ ...restored, bankKeyGeneration: 2 }), {
+      // This route changes from one function to another.
+      afterEach: ({ Type }) => /Function|Route/.test(Type) && alice.listWaiting(),
+    });
     expect(account.stack.output('BankUrl')).toBe(url);
     expect((await bank.anyone.discover()).roots).toEqual(roots);
     expect(await readBalance()).toMatchObject({ balance, held: gbp(125) });
