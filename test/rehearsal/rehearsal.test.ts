@@ -233,7 +233,7 @@ describe('the schedules', () => {
 });
 
 it('has used all that the template lets it write, query or sign with, bar what is named here', () => {
-  // The first takes a thousand entries. The second is rehearsed with the bank's change of key.
-  expect(unusedWrites(account)).toEqual(['read checkpoint#*', 'operate realm#*']);
+  // The first is rehearsed with the bank's change of key. The second takes a thousand entries.
+  expect(unusedWrites(account).sort()).toEqual(['operate realm#*', 'read checkpoint#*']);
   expect(unusedIndexesAndKeys(account)).toEqual([]);
 });
