@@ -1,9 +1,12 @@
 // Whenever consents that can be used meet an account's policy, the cheque is paid.
+
 import { afterAll, beforeAll, beforeEach, describe, expect, it } from 'vitest';
 import { auditTable } from '../../../audit/audit.js';
+import { keys } from '../../../functions/store/layout.js';
 import { all, codeOf, gbp, openBank } from '../../support/bank.js';
 import { times } from '../../support/crowd.js';
 import { redemptionDraft } from '../../support/drafts.js';
+import { editor } from '../../support/tampering.js';
 
 const DAY = 86_400;
 
@@ -124,6 +127,17 @@ describe.each(['hosted', 'ES256'])('with %s keys', (key) => {
     const proofs = [bundle, ...consents.map((each) => each.bundle)];
     await payee.redeem({ bundle: await payee.sign({ ...redemptionDraft(bank, acme), proofs }) });
     expect(await left(don, grant)).toBe(100);
+  });
+
+  it('is caught by the audit if a record leaves out a consent, to hide its budget', async () => {
+    await setRules(each(dee, don));
+    const cheque = await write(dee, 60);
+    await kim.consent({ cheque, proofs: [await allow(don, kim, 100)] });
+    await shop.redeem({ cheque });
+    const table = await editor(bank);
+    await table.change(table.get(keys.cheque(cheque)), { consents: [], budgets: [] });
+    const { findings } = await auditTable(bank.core.db).finally(table.restore);
+    expect(JSON.stringify(findings)).toContain('the consents on record do not meet the policy');
   });
 
   it('counts a second consent in a new role, and asks for it', async () => {
