@@ -1,20 +1,14 @@
 import type { Guarantee } from '../shared/api/cheques.js';
-import type { InputOf } from '../shared/api/route.js';
 import { readRoutes } from '../shared/api/routes/read.js';
 import type { Signer } from '../shared/saproxy/keys.js';
 import { type Api, principalRoutes } from './api.js';
-import { fieldsOf, methodsFor, type Replayable } from './methods.js';
+import { methodsFor, type Replayable } from './methods.js';
 import { checkOptions } from './options.js';
 import { type PayingFetchOptions, payingFetch } from './paid/paying-fetch.js';
 import { type PayInput, pay } from './pay.js';
 import { selfHeld } from './self-held.js';
-import {
-  bearer,
-  type CallOptions,
-  createTransport,
-  type Send,
-  type TransportOptions,
-} from './transport.js';
+import { type StatementInput, type StatementPart, statementParts } from './statements.js';
+import { bearer, type CallOptions, createTransport, type TransportOptions } from './transport.js';
 
 export interface ClientOptions extends TransportOptions {
   /** Only `discover` works without one. */
@@ -23,21 +17,6 @@ export interface ClientOptions extends TransportOptions {
   signer?: Signer;
   /** Epoch milliseconds, for the dates on tokens signed here. */
   clock?: () => number;
-}
-
-export interface StatementInput
-  extends Pick<InputOf<typeof readRoutes.getStatement>, 'id' | 'format'> {
-  /** The first day (UTC) or instant. The opening, by default. */
-  from?: string | Date;
-  /** The last day (UTC), or the first instant left out. Now, by default. */
-  to?: string | Date;
-}
-
-export interface StatementPart {
-  /** A whole file, with its own opening and closing balances. */
-  text: string;
-  provisional: boolean;
-  isLast: boolean;
 }
 
 export interface Client extends Api {
@@ -81,26 +60,6 @@ export function createClient({
     ...api,
     pay: (input, options) => pay(api, input, options),
     payingFetch: (options) => payingFetch(api, clock, { retries: transport.retries, ...options }),
-    getStatement: (input, options) => statementParts(send, input, options),
+    getStatement: (input, options) => statementParts(send, readRoutes.getStatement, input, options),
   };
-}
-
-async function* statementParts(
-  send: Send,
-  input: StatementInput,
-  options?: CallOptions,
-): AsyncGenerator<StatementPart> {
-  for (let cursor: string | null = 'first'; cursor !== null; ) {
-    const { headers, text } = await send(
-      readRoutes.getStatement,
-      { ...fieldsOf(input), cursor },
-      options,
-    );
-    cursor = headers.get('Countersign-Next-Cursor');
-    yield {
-      text,
-      provisional: headers.get('Countersign-Provisional') === 'true',
-      isLast: cursor === null,
-    };
-  }
 }

@@ -1,21 +1,27 @@
 // The entry `countersign`: the typed client, and all of `countersign/verify`.
-export type { Account, Entry, PolicyVersion } from '../shared/api/accounts.js';
+export type {
+  Account,
+  Entry,
+  OperatorEntry,
+  PolicyVersion,
+  Total,
+} from '../shared/api/accounts.js';
 export type { Decision, Objective, Waiting } from '../shared/api/actions.js';
 export type { Cheque, ChequeSummary, Guarantee, Redemption } from '../shared/api/cheques.js';
 export type { Event, FeedEvent } from '../shared/api/events.js';
 export type { Page } from '../shared/api/fields.js';
+export type { PrincipalDetails } from '../shared/api/principals.js';
 export type { Consent, IssuedToken, Revocation, TokenSummary } from '../shared/api/tokens.js';
 export {
   type Client,
   type ClientOptions,
   createClient,
-  type StatementInput,
-  type StatementPart,
 } from './client.js';
 export { kmsSigner } from './kms-signer.js';
 export type { List, Replayable } from './methods.js';
 export { createOperator, type Operator, type OperatorOptions } from './operator.js';
 export type { PayingFetchOptions } from './paid/paying-fetch.js';
 export type { PayInput } from './pay.js';
+export type { StatementInput, StatementPart } from './statements.js';
 export type { CallOptions } from './transport.js';
 export * from './verify.js';

@@ -10,7 +10,7 @@ const AMOUNTS = ['amount', 'budget', 'upTo'] as const;
 
 const NAMES: ReadonlySet<string> = new Set([
   ...['id', 'account', 'into'],
-  ...['name', 'holder', 'to', 'server', 'participants', 'payees', 'role', 'by'],
+  ...['name', 'names', 'holder', 'to', 'server', 'participants', 'payees', 'role', 'by'],
   ...['require', 'of', 'all', 'assembledBy'],
 ]);
 

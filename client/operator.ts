@@ -2,6 +2,7 @@ import { operateRoutes } from '../shared/api/routes/operate.js';
 import { type Methods, methodsFor } from './methods.js';
 import { checkOptions } from './options.js';
 import { type AwsOptions, sigV4 } from './sigv4.js';
+import { type StatementInput, type StatementPart, statementParts } from './statements.js';
 import { bearer, type CallOptions, createTransport, type TransportOptions } from './transport.js';
 
 export interface OperatorOptions extends TransportOptions, AwsOptions {
@@ -9,8 +10,13 @@ export interface OperatorOptions extends TransportOptions, AwsOptions {
   operatorKey?: string;
 }
 
+const { getAnyStatement, ...jsonRoutes } = operateRoutes;
+
 /** An interface, so that a user's declarations can name it. */
-export interface Operator extends Methods<typeof operateRoutes> {}
+export interface Operator extends Methods<typeof jsonRoutes> {
+  /** A statement: in one part, unless the period has more entries than one answer holds. */
+  getAnyStatement(input: StatementInput, options?: CallOptions): AsyncGenerator<StatementPart>;
+}
 
 /**
  * Makes a client for the operator's routes.
@@ -24,7 +30,8 @@ export function createOperator(options: OperatorOptions): Operator {
   const { url, operatorKey } = options;
   const authorise =
     operatorKey === undefined ? sigV4(url, options) : bearer(operatorKey, 'operatorKey');
-  const methods = methodsFor(operateRoutes, createTransport(options, authorise));
+  const send = createTransport(options, authorise);
+  const methods = methodsFor(jsonRoutes, send);
   /** An API key is shown once. If our own retry lost it, nobody has it, so another is made. */
   const withKey = async (
     answer: ReturnType<Operator['enrol']>,
@@ -36,6 +43,7 @@ export function createOperator(options: OperatorOptions): Operator {
   };
   return {
     ...methods,
+    getAnyStatement: (input, call) => statementParts(send, getAnyStatement, input, call),
     enrol: (input, call) => withKey(methods.enrol(input, call), call),
     replaceApiKey: (input, call) => withKey(methods.replaceApiKey(input, call), call),
   };

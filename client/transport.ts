@@ -106,8 +106,7 @@ export function createTransport(options: TransportOptions, authorise: Authorise)
       // After a try that may have taken effect, only the bank's own verdict on the call settles it.
       const isSettled =
         isFirm &&
-        (tries === 0 ||
-          (failure.facts.requestId !== undefined && failure.code !== 'unauthenticated'));
+        (tries === 0 || (failure.facts.requestId !== undefined && !isAboutTheCaller(failure)));
       if (isFirm || tries >= retries) {
         if (!isSettled && route.method === 'POST') failure.facts.idempotencyKey = idempotencyKey;
         throw failure;
@@ -116,6 +115,11 @@ export function createTransport(options: TransportOptions, authorise: Authorise)
     }
   };
   return send;
+}
+
+/** The bank turned the caller away before it looked for an earlier answer. */
+function isAboutTheCaller({ code, facts }: Refusal): boolean {
+  return code === 'unauthenticated' || (code === 'suspended' && facts.token === undefined);
 }
 
 export function parseAnswer<T>(text: string): T {

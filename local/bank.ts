@@ -5,6 +5,7 @@ import { getRequestListener } from '@hono/node-server';
 import type { Hono } from 'hono';
 import { sweep } from '../functions/bank/cheques/sweep.js';
 import { type Bank, createBank, type Log } from '../functions/bank/core/bank.js';
+import { migrate, restartMigration } from '../functions/bank/migration/migrate.js';
 import { renewCertificates } from '../functions/bank/principals/renew.js';
 import { setUp } from '../functions/bank/principals/set-up.js';
 import { fileVault } from '../functions/keys/file-vault.js';
@@ -40,6 +41,9 @@ export interface LocalBank {
 }
 
 const SWEEP_PAUSE_MS = 10_000;
+const MIGRATE_PAUSE_MS = 60_000;
+/** Most migrations end in this time, before the first request. The rest go on beside the requests. */
+const MIGRATE_FIRST_MS = 2000;
 const RENEW_PAUSE_MS = 3_600_000;
 /** No gateway cuts a call off here, and DynamoDB Local is slow under load. */
 const PATIENCE_MS = 25_000;
@@ -84,6 +88,9 @@ export async function startLocalBank(options: LocalBankOptions): Promise<LocalBa
       log,
     });
     await setUp(bank);
+    // The last release can still open a table in DynamoDB Local, and may have since the last pass.
+    if (endpoint) await restartMigration(bank);
+    undo.push(await keepMigrating(bank));
     undo.push(repeat(log, 'sweep', SWEEP_PAUSE_MS, (signal) => sweep(bank, () => !signal.aborted)));
     undo.push(
       repeat(log, 'renewal', RENEW_PAUSE_MS, (signal) =>
@@ -102,6 +109,21 @@ export async function startLocalBank(options: LocalBankOptions): Promise<LocalBa
     await close();
     throw inOneLine(error, options.data);
   }
+}
+
+/** A record that cannot be migrated is logged, and must not keep the bank from starting. */
+async function keepMigrating(bank: Bank): Promise<() => Promise<void>> {
+  let ended = (): void => undefined;
+  const firstRun = new Promise<void>((resolve) => {
+    ended = resolve;
+  });
+  const timer = setTimeout(ended, MIGRATE_FIRST_MS);
+  const stop = repeat(bank.log, 'migration', MIGRATE_PAUSE_MS, (signal) =>
+    migrate(bank, { hasTime: () => !signal.aborted }).finally(ended),
+  );
+  await firstRun;
+  clearTimeout(timer);
+  return stop;
 }
 
 async function listen(server: Server, port: number): Promise<string> {

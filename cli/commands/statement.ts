@@ -1,6 +1,6 @@
 import { format, parse as parsePath } from 'node:path';
 import { type Command, Option } from 'commander';
-import type { StatementPart } from '../../client/client.js';
+import type { StatementPart } from '../../client/statements.js';
 import { Failure } from '../../shared/failure.js';
 import { answer, fileIn, type OutOptions, withOut } from '../answer.js';
 import * as parse from '../arguments.js';

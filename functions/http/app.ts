@@ -4,11 +4,13 @@ import { problemResponse } from '../../shared/api/problem-response.js';
 import { Refusal, refuse } from '../../shared/saproxy/refusal.js';
 import type { Bank } from '../bank/core/bank.js';
 import { type Idempotency, perform } from '../bank/core/perform.js';
+import { type Admit, createAdmit } from '../bank/principals/admit.js';
 import { authenticate, claimedOwner } from '../bank/principals/callers.js';
 import { keys } from '../store/layout.js';
 import { createReader } from '../store/reader.js';
+import type { PrincipalRecord } from '../store/records.js';
 import { fingerprintOf } from './fingerprint.js';
-import { bearerOf, checkIdempotencyKey, readInput, spellingsOf } from './input.js';
+import { bearerOf, checkIdempotencyKey, readInput, spellingsOf, unquoted } from './input.js';
 import type { Endpoint } from './service.js';
 
 export interface AppOptions {
@@ -34,6 +36,7 @@ export function createApp(
   endpoints: readonly Endpoint[],
   options: AppOptions = {},
 ): Hono {
+  const admit = createAdmit(bank);
   const handle = async (context: Context, endpoint?: Endpoint): Promise<Response> => {
     const startedMs = performance.now();
     const trace: Trace = {
@@ -48,7 +51,7 @@ export function createApp(
           'not_found',
           `there is no route ${context.req.method} ${context.req.path.slice(0, 200)}`,
         );
-      response = await answer(bank, endpoint, context, options, trace);
+      response = await answer(bank, admit, endpoint, context, options, trace);
     } catch (error) {
       const refusal =
         error instanceof Refusal
@@ -80,6 +83,7 @@ export function createApp(
 
 async function answer(
   bank: Bank,
+  admit: Admit,
   { name, route, operation }: Endpoint,
   context: Context,
   options: AppOptions,
@@ -99,11 +103,16 @@ async function answer(
 
   // One round of reads finds both the caller and any earlier answer.
   const get = createReader(bank.db);
+  trace.caller = operator;
+  const prove = async (): Promise<PrincipalRecord> => {
+    const proved = await authenticate(get, bank.realm, apiKey);
+    trace.caller = proved.name;
+    return proved;
+  };
   const [principal, records] = await Promise.all([
-    route.caller === 'principal' ? authenticate(get, bank.realm, apiKey) : undefined,
+    route.caller === 'principal' ? admit(get, scope, prove()) : undefined,
     Promise.all(refs.map(get)),
   ]);
-  trace.caller = principal?.name ?? operator;
   checkIdempotencyKey(route, key);
   const input = await readInput(route, req);
   let idempotency: Idempotency | undefined;
@@ -121,9 +130,13 @@ async function answer(
     };
   }
 
+  const request =
+    key !== undefined && route.needsIdempotencyKey
+      ? { ...input, idempotencyKey: unquoted(key) }
+      : input;
   const outcome = await perform(
     bank,
-    (attempt) => operation(attempt, principal ?? operator, input),
+    (attempt) => operation(attempt, principal ?? operator, request),
     idempotency,
   );
   const { body, replayed, status = route.status ?? 200 } = outcome;

@@ -36,7 +36,7 @@ export function spellingsOf(header: string): string[] {
   return QUOTED.test(key) ? [quoted] : [key, quoted];
 }
 
-function unquoted(header: string): string {
+export function unquoted(header: string): string {
   return QUOTED.exec(header)?.[1]?.replace(/\\(.)/g, '$1') ?? header;
 }
 

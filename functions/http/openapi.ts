@@ -4,6 +4,7 @@ import * as actions from '../../shared/api/actions.js';
 import * as cheques from '../../shared/api/cheques.js';
 import { FeedEvent } from '../../shared/api/events.js';
 import { Balance, PolicyView, Requirement, RequirementInput } from '../../shared/api/fields.js';
+import { PrincipalDetails } from '../../shared/api/principals.js';
 import { Problem } from '../../shared/api/problem.js';
 import { STATUS } from '../../shared/api/problem-response.js';
 import type { Route } from '../../shared/api/route.js';
@@ -27,6 +28,7 @@ const SHARED: Record<string, z.ZodType> = {
   RequirementInput,
   Policy: PolicyView,
   Event: FeedEvent,
+  PrincipalDetails,
   Account: accounts.Account,
   Entry: accounts.Entry,
   PolicyVersion: accounts.PolicyVersion,
@@ -106,7 +108,7 @@ export function describeApi(): object {
 function describeRoute(name: string, route: Route, refer: Refer): object {
   const answer = refer(route.response, `${name}Response`);
   const content =
-    name === 'getStatement'
+    route.query === accounts.StatementQuery
       ? { 'text/csv': answer, 'application/xml': answer }
       : { 'application/json': answer };
   const refusal = { 'application/problem+json': refer(Problem, 'Problem') };

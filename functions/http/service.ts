@@ -12,7 +12,8 @@ interface Callers {
 type Operation<R extends Route> = (
   attempt: Attempt,
   caller: Callers[R['caller']],
-  request: RequestOf<R>,
+  request: RequestOf<R> &
+    (R extends { needsIdempotencyKey: true } ? { idempotencyKey: string } : unknown),
 ) => Promise<Outcome<ResponseOf<R>>>;
 
 export interface Endpoint {

@@ -14,7 +14,11 @@ const FILES = [
 ] as const;
 
 /** The paths that need no data and no key. */
-export const SITE_PATHS: readonly string[] = ['/openapi.json', ...FILES.map(({ path }) => path)];
+export const SITE_PATHS: readonly string[] = [
+  '/',
+  '/openapi.json',
+  ...FILES.map(({ path }) => path),
+];
 
 const NONE = ["'none'"];
 const SELF = ["'self'"];
@@ -46,6 +50,7 @@ export function createSite(folder: string): Hono {
     description ??= describeApi();
     return context.json(description);
   });
+  site.get('/', (context) => context.redirect('/console'));
   for (const { path, name, type } of FILES) {
     site.get(path, pageHeaders, etag(), async (context) =>
       context.body(await readFile(join(folder, name), 'utf8'), 200, {

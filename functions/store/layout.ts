@@ -15,14 +15,20 @@ import type {
   HoldingsRecord,
   InboxRecord,
   KeyRecord,
+  MigrationRecord,
   ObjectiveRecord,
   PolicyRecord,
   PrincipalRecord,
+  ProfileRecord,
+  RateRecord,
   RealmRecord,
   ReplayRecord,
   SpareKeyRecord,
   SpentRecord,
+  SuspensionRecord,
   TokenRecord,
+  TotalRecord,
+  TransferRecord,
   WebhookRecord,
 } from './records.js';
 
@@ -31,6 +37,8 @@ const CREDIT_SHARDS = 64;
 /** Partitions limit only throughput, so entries, events and received lists need fewer. */
 const LIST_SHARDS = 8;
 const DUE_SHARDS = 16;
+/** Only an operator's transfers write these, and reading the totals queries each. */
+const TOTAL_SHARDS = 16;
 /** Nothing lists the external account, so it can spread as widely as it likes. */
 const EXTERNAL_SHARDS = 256;
 
@@ -61,10 +69,20 @@ export function positionOf(atMs: number, hexId: string): string {
 
 export const keys = {
   realm: (): Ref<RealmRecord> => main('realm', 'this'),
+  migration: (): Ref<MigrationRecord> => main('migration', 'this'),
   principal: (name: string): Ref<PrincipalRecord> => main('principal', name),
+  profile: (name: string): Ref<ProfileRecord> => main('profile', name),
+  externalId: (id: string): Ref<KeyRecord> => main('external', sha256(id)),
+  /** Where a principal stands now, or one immutable version of that. */
+  suspension: (name: string, version?: number): Ref<SuspensionRecord> => ({
+    pk: `suspension#${name}`,
+    sk: version === undefined ? MAIN : sortable(version),
+  }),
+  rate: (name: string): Ref<RateRecord> => main('rate', name),
   publicKey: (keyId: string): Ref<KeyRecord> => main('key', keyId),
   spareKey: (name: string): Ref<SpareKeyRecord> => main('spare', name),
   account: (id: string): Ref<AccountRecord> => main('account', id),
+  listing: (account: string): Ref<object> => main('listing', account),
   credits: (id: string): Ref<CreditRecord>[] =>
     shardsOf(`credit#${id}`, CREDIT_SHARDS).map((pk) => main(pk)),
   holdings: (holder: string, currency: string): Ref<HoldingsRecord> =>
@@ -76,6 +94,11 @@ export const keys = {
       account === EXTERNAL_ACCOUNT ? EXTERNAL_SHARDS : LIST_SHARDS,
     ),
     sk: positionOf(atMs, id),
+  }),
+  transfer: (id: string): Ref<TransferRecord> => main('transfer', id),
+  total: (transfer: string, currency: string): Ref<TotalRecord> => ({
+    pk: shardOf('total', transfer, TOTAL_SHARDS),
+    sk: currency,
   }),
   checkpoint: (account: string, position: string): Ref<CheckpointRecord> => ({
     pk: `checkpoint#${account}`,
@@ -110,12 +133,17 @@ export const keys = {
 
 /** Partitions of the table that are read as ranges. */
 export const ranges = {
+  totals: (): string[] => shardsOf('total', TOTAL_SHARDS),
   entries: (account: string): string[] => shardsOf(`entry#${account}`, LIST_SHARDS),
   inbox: (recipient: string): string[] => shardsOf(`inbox#${recipient}`, LIST_SHARDS),
 };
 
 /** Partitions of the index `list1`. A party is given by its key. */
 export const lists = {
+  /** By the start of a field, or those whose field is exactly this. */
+  principals: (field: string, exactly?: string): string =>
+    exactly === undefined ? `principals#${field}` : `principals#${field}#${sha256(exactly)}`,
+  allAccounts: (): string => 'accounts',
   accounts: (holder: string): string => `accounts#${holder}`,
   given: (kind: ListedKind | 'cheque', signer: string): string => `given#${kind}#${signer}`,
   waiting: (party: string): string => `waiting#${party}`,

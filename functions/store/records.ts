@@ -2,8 +2,10 @@
 import type { Event } from '../../shared/api/events.js';
 import type { Kind } from '../../shared/saproxy/claims.js';
 import type { PublicKey } from '../../shared/saproxy/keys.js';
+import type { Money } from '../../shared/saproxy/money.js';
 import type { Policy } from '../../shared/saproxy/policy.js';
 import type { RefusalCode } from '../../shared/saproxy/refusal.js';
+import type { Key } from './item.js';
 
 export interface RealmRecord {
   version: number;
@@ -31,7 +33,34 @@ export interface PrincipalRecord {
   apiKeyHash?: string;
 }
 
-/** A public key belongs to one principal, for ever. */
+/** What an operator has set. Every principal but the service's own has one, which lists it. */
+export interface ProfileRecord {
+  version: number;
+  name: string;
+  displayName?: string;
+  email?: string;
+  externalId?: string;
+  callsPerSecond?: number;
+}
+
+/** A suspension or a reinstatement. */
+export interface SuspensionRecord {
+  version: number;
+  name: string;
+  suspended: boolean;
+  atMs: number;
+  by: string;
+  /** The hash of the version before, so that an edit to the history shows. */
+  previous?: string;
+}
+
+export interface RateRecord {
+  version: number;
+  /** When the calls counted so far would have ended, had they come at the caller's rate. */
+  usedUntilMs: number;
+}
+
+/** A public key belongs to one principal for ever, and an external id to one at a time. */
 export interface KeyRecord {
   owner: string;
 }
@@ -71,6 +100,33 @@ export interface CreditRecord {
 export interface HoldingsRecord {
   version: number;
   accounts: string[];
+}
+
+/** A deposit or withdrawal that the totals have counted, under the id of its entries. */
+export interface TransferRecord {
+  id: string;
+  account: string;
+  type: 'deposit' | 'withdrawal';
+  amount: Money;
+  atMs: number;
+  reverses?: string;
+  reversedBy?: string;
+}
+
+/** A share of one currency's transfers, less those that were reversed. */
+export interface TotalRecord {
+  depositedMinor?: bigint;
+  withdrawnMinor?: bigint;
+}
+
+export interface MigrationRecord {
+  version: number;
+  /** That of the release whose pass has ended. It is 0 while a pass is due or under way. */
+  level: number;
+  scanned: number;
+  notBeforeMs?: number;
+  /** Where the pass goes on from. */
+  after?: Key;
 }
 
 /** The sum of an account's entries up to a position, so that statements need not start at zero. */

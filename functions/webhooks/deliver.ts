@@ -3,6 +3,7 @@ import { Webhook } from 'standardwebhooks';
 import type { Event } from '../../shared/api/events.js';
 import { DAY_SECONDS } from '../../shared/payments/lifetimes.js';
 import type { Bank } from '../bank/core/bank.js';
+import { isSuspended } from '../bank/core/suspended.js';
 import { putAlone } from '../store/commit.js';
 import { keys } from '../store/layout.js';
 import { createReader } from '../store/reader.js';
@@ -21,7 +22,7 @@ const OVERLOADED = [429, 502, 504];
 const OVERLOADED_WAIT_SECONDS = 60;
 
 export type DeliveryResult =
-  /** `unwanted`: there is no webhook, or it is disabled. */
+  /** `unwanted`: there is no webhook, it is disabled, or its principal is suspended. */
   { outcome: 'delivered' | 'unwanted' | 'given up' } | { outcome: 'retry'; waitSeconds: number };
 
 /**
@@ -34,8 +35,14 @@ export async function deliver(
   { recipient, event, tries }: { recipient: string; event: Event; tries: number },
 ): Promise<DeliveryResult> {
   const { db, log } = bank;
-  const webhook = await createReader(db)(keys.webhook(recipient));
+  const get = createReader(db);
+  const [webhook, suspended] = await Promise.all([
+    get(keys.webhook(recipient)),
+    isSuspended({ get }, recipient),
+  ]);
   if (!webhook || webhook.disabledAtMs) return { outcome: 'unwanted' };
+  // Someone who has left must not go on reading. The feed keeps the events, should they come back.
+  if (suspended && event.type !== 'principal.suspended') return { outcome: 'unwanted' };
   const body = JSON.stringify(event);
   // Receivers hold this against their own clocks, so it is real time even where the bank's is not.
   const sentAt = new Date();

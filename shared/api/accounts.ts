@@ -2,7 +2,7 @@ import * as z from 'zod';
 import { Detail, TokenId } from '../saproxy/claims.js';
 import { Currency, Money } from '../saproxy/money.js';
 import { AccountId, Principal, PrincipalOrName } from '../saproxy/party.js';
-import { Balance, PolicyView, Timestamp, Version } from './fields.js';
+import { Balance, Paging, PolicyView, Timestamp, Version } from './fields.js';
 
 export const WithAccountId = z.strictObject({ id: AccountId });
 
@@ -28,6 +28,23 @@ export type Account = z.infer<typeof Account>;
 
 export const Transfer = z.strictObject({ amount: Money, reference: Detail.optional() });
 
+export const AnyAccountsQuery = Paging.extend({ holder: PrincipalOrName.optional() });
+
+export const Reversal = z.strictObject({
+  entry: TokenId.describe('The id of the deposit or withdrawal to undo.'),
+  reference: Detail.optional(),
+});
+
+export const Total = z.object({
+  currency: Currency,
+  deposited: Balance,
+  withdrawn: Balance,
+  owed: z
+    .object({ currency: Currency, minor: z.string().regex(/^-?[0-9]+$/) })
+    .describe("The sum of all balances, which the operator's real bank account should hold."),
+});
+export type Total = z.infer<typeof Total>;
+
 export const Entry = z.object({
   id: TokenId.describe("Shared by the two sides of a posting. For a cheque, the cheque's id."),
   account: AccountId,
@@ -36,9 +53,17 @@ export const Entry = z.object({
   amount: Money,
   counterparty: Principal.optional(),
   reference: z.string().optional(),
+  reverses: TokenId.optional().describe('Of a reversal: the entry that it undoes.'),
   at: Timestamp,
 });
 export type Entry = z.infer<typeof Entry>;
+
+export const OperatorEntry = Entry.extend({
+  madeBy: z.string().optional().describe('The operator who made a deposit or withdrawal.'),
+  idempotencyKey: z.string().optional().describe('The key that it was made with.'),
+  reversedBy: TokenId.optional(),
+});
+export type OperatorEntry = z.infer<typeof OperatorEntry>;
 
 export const PolicyVersion = z.object({
   object: z.string(),

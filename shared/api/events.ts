@@ -30,6 +30,9 @@ export const EventType = z.enum([
   'principal.certificate_expiring',
   'principal.certificate_expired',
   'principal.api_key_replaced',
+  'principal.display_name_changed',
+  'principal.suspended',
+  'principal.reinstated',
 ]);
 export type EventType = z.infer<typeof EventType>;
 
@@ -47,6 +50,8 @@ export const Event = z.object({
       'entry',
       'policy',
       'principal',
+      'profile',
+      'suspension',
       'certificate',
       'role',
       'grant',
@@ -65,6 +70,7 @@ export const Event = z.object({
     object: z.string().optional(),
     amount: Money.optional().describe('Of a redemption: the amount paid.'),
     reference: z.string().optional(),
+    reverses: z.string().optional().describe('Of a reversal: the entry that it undoes.'),
     request: z.string().optional(),
     code: z.string().optional().describe('Of a refused action or guarantee: why.'),
     expiresAt: Timestamp.optional().describe('Of a certificate that is ending: when.'),

@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { TokenId } from '../saproxy/claims.js';
 import { Name, Principal, PrincipalOrName } from '../saproxy/party.js';
-import { Timestamp } from './fields.js';
+import { Paging, Timestamp } from './fields.js';
 
 /** The service's own joint action authority (paper, 5). */
 export const JOINT_AUTHORITY = 'joint-authority';
@@ -22,16 +22,108 @@ export const Discovery = z.object({
 });
 export type Discovery = z.infer<typeof Discovery>;
 
+export const Health = z.object({ status: z.literal('ok') });
+
+/** Controls, line breaks, halves of a character, and what overrides the direction of text. */
+const UNPRINTABLE = /[\p{Cc}\p{Cs}\p{Zl}\p{Zp}\u202a-\u202e\u2066-\u2069]/u;
+const VISIBLE = /[^\s\p{Default_Ignorable_Code_Point}]/u;
+
+/** One line of text in any script, which cannot rearrange what is shown beside it. */
+function line(most: number): z.ZodString {
+  return z
+    .string()
+    .max(most)
+    .refine(
+      (text) => !UNPRINTABLE.test(text),
+      'must have no control or direction-override characters',
+    )
+    .refine(
+      (text) => VISIBLE.test(text) && text === text.trim(),
+      'must not be blank, or start or end with a space',
+    );
+}
+
+export const MAX_CALLS_PER_SECOND = 100_000;
+
+const profile = {
+  displayName: line(140).describe('What people know it as. Show its own name beside this.'),
+  email: line(254)
+    .regex(/^\S+@[^\s@]+$/, 'must be an email address')
+    .describe('For operators alone. Several principals may share one.'),
+  externalId: line(255).describe(
+    'Its id in your own systems, for operators alone. No two share one.',
+  ),
+  callsPerSecond: z
+    .int()
+    .min(1)
+    .max(MAX_CALLS_PER_SECOND)
+    .describe("In place of the bank's default."),
+};
+
+/** A field that is left out is kept, and null clears it. */
+export const ProfileChange = z.strictObject({
+  displayName: profile.displayName.nullish(),
+  email: profile.email.nullish(),
+  externalId: profile.externalId.nullish(),
+  callsPerSecond: profile.callsPerSecond.nullish(),
+});
+export type ProfileChange = z.infer<typeof ProfileChange>;
+
+const CertificateStatus = z.enum(['active', 'expired', 'revoked']);
+
 export const PrincipalView = z.object({
   name: Principal,
+  displayName: profile.displayName.optional(),
   custody: z.enum(['hosted', 'self-held']),
   certificate: z.string(),
-  certificateStatus: z.enum(['active', 'expired', 'revoked']),
+  certificateStatus: CertificateStatus,
   certificateExpiresAt: Timestamp,
 });
 export type PrincipalView = z.infer<typeof PrincipalView>;
 
-export const PrincipalWithKey = PrincipalView.extend({
+/** A principal as an operator sees it. */
+export const PrincipalDetails = PrincipalView.extend({
+  ...z.object(profile).partial().shape,
+  suspended: z.object({ at: Timestamp, by: z.string() }).optional(),
+});
+export type PrincipalDetails = z.infer<typeof PrincipalDetails>;
+
+export const PrincipalsQuery = Paging.extend({
+  search: z
+    .string()
+    .max(255)
+    .optional()
+    .describe('The start of a name or display name, or a whole email or external id.'),
+});
+
+export const CertificateSummary = z.object({
+  id: TokenId,
+  keyId: z.string().describe('Revoking a certificate revokes all those with its key.'),
+  status: CertificateStatus,
+  current: z.boolean().describe('Whether it is the newest.'),
+  expiresAt: Timestamp,
+});
+export type CertificateSummary = z.infer<typeof CertificateSummary>;
+
+const MAX_NAMES_ASKED = 50;
+
+export const DisplayNamesQuery = z.strictObject({
+  names: z
+    .string()
+    .refine((text) => {
+      const names = text.split(',', MAX_NAMES_ASKED + 1);
+      return (
+        names.length <= MAX_NAMES_ASKED &&
+        names.every((name) => PrincipalOrName.safeParse(name).success)
+      );
+    }, `must be 1 to ${MAX_NAMES_ASKED} names, separated by commas`)
+    .describe(`Up to ${MAX_NAMES_ASKED} principals, separated by commas.`),
+});
+
+export const DisplayName = z.object({ name: Principal, displayName: profile.displayName });
+export type DisplayName = z.infer<typeof DisplayName>;
+
+export const PrincipalWithKey = PrincipalDetails.extend({
   apiKey: z.string().optional().describe('Shown once. A replayed answer leaves it out.'),
 });
 export type PrincipalWithKey = z.infer<typeof PrincipalWithKey>;
@@ -43,7 +135,7 @@ const Enrolment = z
 
 export const WithName = z.strictObject({ name: PrincipalOrName });
 
-export const Enrol = WithName.extend({ enrolment: Enrolment.optional() });
+export const Enrol = WithName.extend({ enrolment: Enrolment.optional(), ...ProfileChange.shape });
 
 export const Recertify = z.strictObject({
   rotate: z.boolean().optional().describe('Make a new hosted key, and certify that.'),

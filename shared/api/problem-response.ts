@@ -9,6 +9,7 @@ export const STATUS: Record<RefusalCode, number> = {
   not_authorised: 403,
   wrong_recipient: 403,
   signature_required: 403,
+  suspended: 403,
   not_found: 404,
   insufficient_funds: 409,
   budget_exceeded: 409,
@@ -35,6 +36,7 @@ export const STATUS: Record<RefusalCode, number> = {
   rights_exceeded: 422,
   guarantee_required: 422,
   currency_mismatch: 422,
+  rate_limited: 429,
   internal: 500,
   unavailable: 503,
 };
@@ -59,7 +61,8 @@ function problemOf(
 export function problemResponse(refusal: Refusal, requestId?: string): Response {
   const problem = problemOf(refusal, requestId);
   const headers = new Headers({ 'Content-Type': 'application/problem+json' });
-  if (refusal.code === 'unavailable') headers.set('Retry-After', '1');
+  if (refusal.code === 'unavailable' || refusal.code === 'rate_limited')
+    headers.set('Retry-After', String(refusal.facts.retryAfterSeconds ?? 1));
   if (refusal.code === 'unauthenticated') headers.set('WWW-Authenticate', 'Bearer');
   return new Response(JSON.stringify(problem), { status: problem.status, headers });
 }

@@ -2,7 +2,7 @@ import type * as z from 'zod';
 
 /** One operation of the HTTP API. The server, the client, the stack and OpenAPI all read these. */
 export interface Route {
-  method: 'GET' | 'POST' | 'PUT' | 'DELETE';
+  method: 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE';
   /** With parameters written as `{id}`. */
   path: string;
   summary: string;

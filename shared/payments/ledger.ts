@@ -9,10 +9,14 @@ export interface LedgerEntry extends Omit<Entry, 'at'> {
   atMs: number;
   /** The operator who made a deposit or withdrawal. */
   caller?: string;
+  idempotencyKey?: string;
 }
 
 export interface Posting
-  extends Pick<LedgerEntry, 'id' | 'type' | 'amount' | 'reference' | 'atMs' | 'caller'> {
+  extends Pick<
+    LedgerEntry,
+    'id' | 'type' | 'amount' | 'reference' | 'atMs' | 'caller' | 'idempotencyKey' | 'reverses'
+  > {
   from: { account: string; holder?: string };
   to: { account: string; holder?: string };
 }

@@ -65,7 +65,7 @@ export function toCamt053(statement: Statement): string {
 }
 
 function entryElement(realm: string, entry: LedgerEntry): Element {
-  const { id, type, direction, amount, counterparty, reference, atMs } = entry;
+  const { id, type, direction, amount, counterparty, reference, reverses, atMs } = entry;
   // The schema allows a time in its place, but AqBanking and Odoo read only a date.
   const day: Element = ['Dt', dayOf(atMs)];
   // Importers know an entry again by this, and differ in where they look for it.
@@ -77,6 +77,7 @@ function entryElement(realm: string, entry: LedgerEntry): Element {
     ['NtryRef', entryReference],
     [`Amt Ccy="${amount.currency}"`, formatDecimal(amount)],
     ['CdtDbtInd', direction === 'credit' ? 'CRDT' : 'DBIT'],
+    reverses !== undefined && ['RvslInd', 'true'],
     ['Sts', ['Cd', 'BOOK']],
     ['BookgDt', day],
     ['ValDt', day],
@@ -98,7 +99,7 @@ function entryElement(realm: string, entry: LedgerEntry): Element {
           [direction === 'credit' ? 'Dbtr' : 'Cdtr', ['Pty', ['Nm', counterparty ?? realm]]],
         ],
         lines.length > 0 && ['RmtInf', ...lines.map((line): Element => ['Ustrd', line])],
-        ['AddtlTxInf', `${LABELS[type]} ${id}`],
+        ['AddtlTxInf', `${LABELS[type]} ${id}${reverses ? `, reversing ${reverses}` : ''}`],
       ],
     ],
     ['AddtlNtryInf', summaryOf(entry)],

@@ -44,7 +44,11 @@ export function toCsv(statement: Statement): string {
       type,
       id,
       counterparty,
-      reference: asText(reference),
+      reference: asText(
+        entry.reverses
+          ? `Reversal of ${entry.reverses}${reference ? `: ${reference}` : ''}`
+          : reference,
+      ),
       [direction]: formatDecimal(amount),
       balance: decimal(balance),
     });

@@ -33,6 +33,8 @@ export const REFUSALS = {
   signature_required: 'The caller holds its own key, so it must send a bundle that it signed.',
   payment_required: 'The resource is paid for by cheque.',
   unauthenticated: 'The key is missing, wrong or replaced.',
+  suspended: 'An operator has suspended the caller, or the signer of a token that is needed.',
+  rate_limited: 'The caller is over its limit of calls a second.',
   not_found: 'There is no such thing, or the caller is not party to it.',
   unavailable: 'Overload, or an unknown outcome. Repeat the call with the same idempotency key.',
   internal: 'A fault in the service.',
@@ -47,6 +49,8 @@ export interface RefusalFacts {
   field?: string;
   /** What the policy still wants. Meeting any one of these is enough. */
   missing?: Requirement[];
+  /** Of `rate_limited`: how long to wait. */
+  retryAfterSeconds?: number;
   /** From the client: the id under which the service logged the call. */
   requestId?: string;
   /** From the client, when the outcome is unknown: the key to repeat the call with. */

@@ -14,6 +14,7 @@ import { keepPolicy } from '../core/keep-policy.js';
 import { notify } from '../events/notify.js';
 import { findClient } from '../principals/callers.js';
 import { availableOf, checkNotClosed, findAccount, readCredits, sumOf } from './funds.js';
+import { listAccount } from './listing.js';
 
 const MAX_ACCOUNTS_IN_A_CURRENCY = 1000;
 
@@ -67,6 +68,7 @@ export async function openAccount(
         list1: lists.accounts(holder),
         order: positionOf(nowMs, sha256(id)),
       }),
+      listAccount(account),
       await changeHoldings(attempt, account, (accounts) => [...accounts, id]),
       ...keepPolicy({
         version: 1,

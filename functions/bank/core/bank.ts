@@ -23,6 +23,8 @@ export interface Bank {
   clock: () => number;
   random: (bytes: number) => Buffer;
   log: Log;
+  /** The limit of each principal that has none of its own. Left out, those have none. */
+  callsPerSecond?: number;
   trust: () => Promise<Trust>;
 }
 
@@ -53,7 +55,7 @@ export type Outcome<T> =
   /** A "no" that goes on record, such as a bounce. */
   | { refusal: Refusal; writes: Write[] };
 
-export type BankOptions = Pick<Bank, 'realm' | 'db' | 'vault' | 'log'> &
+export type BankOptions = Pick<Bank, 'realm' | 'db' | 'vault' | 'log' | 'callsPerSecond'> &
   Partial<Pick<Bank, 'clock' | 'random'>>;
 
 export function createBank({

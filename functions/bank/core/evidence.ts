@@ -15,6 +15,7 @@ import {
 import { keys } from '../../store/layout.js';
 import type { TokenRecord } from '../../store/records.js';
 import { type Attempt, isVerdict } from './bank.js';
+import { refuseSuspended, suspendedAmong, suspendedIn } from './suspended.js';
 
 /** For a tree whose policy is judged elsewhere, or was judged when its funds were held. */
 export const ANY_POLICY = (): boolean => true;
@@ -81,19 +82,23 @@ export function treeOf<K extends Kind>(top: TreeNode<K>): Tree<K> {
   return { top, nodes: beneath([top]).sort((left, right) => left.depth - right.depth) };
 }
 
-/** Reads the records of these tokens, in the same round as any other read made alongside. */
-export function tokenRecords(
+/**
+ * Reads the records of these tokens, in the same round as any other read made alongside. It reads
+ * their signers' suspensions too, so that judging them afterwards takes no further round.
+ */
+export async function tokenRecords(
   attempt: Attempt,
   nodes: readonly TreeNode[],
 ): Promise<(TokenRecord | undefined)[]> {
   // Roots are in the realm's record, and are never revoked.
-  return Promise.all(
+  const records = Promise.all(
     nodes.map((node) =>
       node.certificate && !attempt.fresh.has(node.id)
         ? attempt.get(keys.token(node.id))
         : undefined,
     ),
   );
+  return (await Promise.all([records, suspendedAmong(attempt, nodes)]))[0];
 }
 
 /**
@@ -115,13 +120,15 @@ export async function judge(
   circumstances: Partial<Circumstances> = {},
 ): Promise<Verified> {
   const revoked = circumstances.revoked ?? (await revokedAmong(attempt, inForce(tree.top)));
-  return judgeTree(tree, {
+  const verified = judgeTree(tree, {
     now: attempt.now,
     audience: audienceOf(tree.top),
     policy: ANY_POLICY,
     ...circumstances,
     revoked,
   });
+  const suspended = await suspendedIn(attempt, tree.top);
+  return suspended ? refuseSuspended(suspended) : verified;
 }
 
 /** Says which tokens of a tree may be ahead of their dates. */

@@ -22,22 +22,30 @@ export function fromCursor(cursor: string, pattern: RegExp = POSITION): string {
   return position;
 }
 
-/** One page of a list, newest first. If `view` leaves out very many rows, the page is short. */
+interface List extends Pick<Range, 'index' | 'partitions'> {
+  /** For a list that runs by text and not by time: how its positions start, and their whole form. */
+  alphabetical?: { prefix: string; position: RegExp };
+}
+
+/** One page of a list, newest first unless it is alphabetical. If `view` leaves out very many rows, the page is short. */
 export async function readPage<T, R = undefined>(
   { db }: Attempt,
-  range: Pick<Range, 'index' | 'partitions'>,
+  { alphabetical, ...range }: List,
   { limit, cursor }: Paging,
   view: (row: Row<R>) => Promise<T | undefined>,
 ): Promise<Page<T>> {
-  const high = cursor === undefined ? undefined : fromCursor(cursor);
-  const source = rowsOf<R>(db, { ...range, high, descending: true, batch: limit + 2 });
+  const last = cursor === undefined ? undefined : fromCursor(cursor, alphabetical?.position);
+  const bounds = alphabetical
+    ? { low: last ?? (alphabetical.prefix || undefined), high: `${alphabetical.prefix}~` }
+    : { high: last, descending: true };
+  const source = rowsOf<R>(db, { ...range, ...bounds, batch: limit + 2 });
   const rowAfter = async (position?: string): Promise<Row<R> | undefined> => {
     const { value } = await source.next();
     // One item can be in two of the partitions, as when it waits for a person and for their role.
     return value && value.position === position ? rowAfter(position) : value;
   };
   const items: T[] = [];
-  let next = await rowAfter(high);
+  let next = await rowAfter(last);
   for (let seen = 0; next; ) {
     const rows: Row<R>[] = [];
     while (next && rows.length < (seen === 0 ? limit : ROWS_AT_A_TIME)) {

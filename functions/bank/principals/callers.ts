@@ -1,4 +1,5 @@
 import { timingSafeEqual } from 'node:crypto';
+import { isReserved } from '../../../shared/api/principals.js';
 import { refuse } from '../../../shared/saproxy/refusal.js';
 import { sha256 } from '../../../shared/saproxy/token.js';
 import { keys } from '../../store/layout.js';
@@ -59,7 +60,7 @@ export async function findClient(
   field: string,
 ): Promise<PrincipalRecord> {
   const principal = await findPrincipal(attempt, name, field);
-  if (!principal.apiKeyHash)
+  if (isReserved(name))
     refuse('malformed', `${name} is one of the service's own principals`, { field });
   return principal;
 }

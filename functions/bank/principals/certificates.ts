@@ -118,16 +118,23 @@ export async function certify(
   return { principal, writes };
 }
 
+export function statusOf(
+  { exp, revoked }: Pick<PrincipalRecord, 'exp' | 'revoked'>,
+  now: number,
+): PrincipalView['certificateStatus'] {
+  if (revoked) return 'revoked';
+  return now < exp ? 'active' : 'expired';
+}
+
 export function viewPrincipal(
   { name, keyName, certificate, exp, revoked }: PrincipalRecord,
   now: number,
 ): PrincipalView {
-  const inDate = now < exp ? 'active' : 'expired';
   return {
     name,
     custody: keyName ? 'hosted' : 'self-held',
     certificate,
-    certificateStatus: revoked ? 'revoked' : inDate,
+    certificateStatus: statusOf({ exp, revoked }, now),
     certificateExpiresAt: formatSeconds(exp),
   };
 }

@@ -1,8 +1,9 @@
 // What an operator does for principals.
 import {
   isReserved,
-  type PrincipalView,
+  type PrincipalDetails,
   type PrincipalWithKey,
+  type ProfileChange,
 } from '../../../shared/api/principals.js';
 import { CLOCK_SKEW_SECONDS } from '../../../shared/saproxy/limits.js';
 import { qualify, realmOf, rootOf } from '../../../shared/saproxy/party.js';
@@ -15,7 +16,8 @@ import { create, type Write } from '../../store/writes.js';
 import { type Attempt, type Outcome, vaultOf } from '../core/bank.js';
 import { notify } from '../events/notify.js';
 import { findClient, findPrincipal, newApiKey } from './callers.js';
-import { certify, type PrincipalKey, savePrincipal, viewPrincipal } from './certificates.js';
+import { certify, type PrincipalKey, savePrincipal } from './certificates.js';
+import { changeProfile, detailsOf } from './profiles.js';
 
 interface NewKey {
   key: PrincipalKey;
@@ -25,15 +27,20 @@ interface NewKey {
 export async function enrol(
   attempt: Attempt,
   _operator: string,
-  fields: { name: string; enrolment?: string },
+  fields: ProfileChange & { name: string; enrolment?: string },
 ): Promise<Outcome<PrincipalWithKey>> {
   const field = 'name';
   const name = qualify(fields.name, attempt.realm);
   if (realmOf(name) !== attempt.realm)
     refuse('malformed', `name must be in the realm ${attempt.realm}`, { field });
   if (isReserved(name)) refuse('malformed', `the name ${name} is reserved`, { field });
-  if (await attempt.get(keys.principal(name)))
-    refuse('already_exists', `${name} is already enrolled`, { field });
+  const [existing] = await Promise.all([
+    attempt.get(keys.principal(name)),
+    attempt.get(keys.suspension(name)),
+  ]);
+  if (existing) refuse('already_exists', `${name} is already enrolled`, { field });
+  // This can refuse, so it comes before a key is made and paid for.
+  const { profile, writes: listed } = await changeProfile(attempt, { version: 0, name }, fields);
   const made =
     fields.enrolment === undefined
       ? await newHostedKey(attempt, name)
@@ -41,21 +48,8 @@ export async function enrol(
   const { apiKey, apiKeyHash } = newApiKey(attempt, name);
   const { principal, writes } = await certify(attempt, name, made.key, undefined, apiKeyHash);
   return {
-    body: { ...viewPrincipal(principal, attempt.now), apiKey },
-    writes: [...writes, ...made.writes],
-  };
-}
-
-export async function getPrincipal(
-  attempt: Attempt,
-  _operator: string,
-  { name }: { name: string },
-): Promise<Outcome<PrincipalView>> {
-  return {
-    body: viewPrincipal(
-      await findPrincipal(attempt, qualify(name, attempt.realm), 'name'),
-      attempt.now,
-    ),
+    body: { ...(await detailsOf(attempt, principal, { profile })), apiKey },
+    writes: [...writes, ...made.writes, ...listed],
   };
 }
 
@@ -69,7 +63,7 @@ export async function replaceApiKey(
   const { apiKey, apiKeyHash } = newApiKey(attempt, name);
   const version = before.version + 1;
   return {
-    body: { ...viewPrincipal(before, attempt.now), apiKey },
+    body: { ...(await detailsOf(attempt, before)), apiKey },
     writes: [
       savePrincipal({ ...before, version, apiKeyHash }),
       ...notify(attempt, [name], 'principal.api_key_replaced', {
@@ -86,7 +80,7 @@ export async function recertify(
   attempt: Attempt,
   _operator: string,
   { rotate, enrolment, ...fields }: { name: string; rotate?: boolean; enrolment?: string },
-): Promise<Outcome<PrincipalView>> {
+): Promise<Outcome<PrincipalDetails>> {
   const before = await findPrincipal(attempt, qualify(fields.name, attempt.realm), 'name');
   const { name } = before;
   if (name === rootOf(attempt.realm))
@@ -104,7 +98,7 @@ export async function recertify(
     made = await newHostedKey(attempt, name);
   }
   const { principal, writes } = await certify(attempt, name, made.key, before);
-  return { body: viewPrincipal(principal, attempt.now), writes: [...writes, ...made.writes] };
+  return { body: await detailsOf(attempt, principal), writes: [...writes, ...made.writes] };
 }
 
 function selfHeldKey({ now }: Attempt, name: string, enrolment: string): NewKey {

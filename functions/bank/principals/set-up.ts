@@ -11,6 +11,7 @@ import { keys } from '../../store/layout.js';
 import { createReader } from '../../store/reader.js';
 import { create, save } from '../../store/writes.js';
 import { type Attempt, type Bank, vaultOf } from '../core/bank.js';
+import { MIGRATION_LEVEL } from '../core/migrated.js';
 import { perform } from '../core/perform.js';
 import { newJti } from '../core/signing.js';
 import { certify, savePrincipal } from './certificates.js';
@@ -76,6 +77,8 @@ async function setUpRoot(bank: Bank, keyName?: string): Promise<void> {
   // If a condition fails, a rival has made the root, which is as good.
   await commit(db, [
     save(keys.realm(), { version: 1, realm, roots: [certificate], revoked: [] }),
+    // A new bank has nothing to migrate.
+    save(keys.migration(), { version: 1, level: MIGRATION_LEVEL, scanned: 0 }),
     savePrincipal({
       version: 1,
       name,

@@ -1,27 +1,48 @@
 import { operateRoutes } from '../../../shared/api/routes/operate.js';
+import { findAccount } from '../../bank/accounts/funds.js';
 import {
   closeAccount,
   freezeAccount,
   openAccount,
   unfreezeAccount,
 } from '../../bank/accounts/open-and-close.js';
-import { deposit, withdraw } from '../../bank/accounts/transfers.js';
+import { listAnyAccounts, listAnyEntries } from '../../bank/accounts/operator-views.js';
+import { statementOf } from '../../bank/accounts/statement.js';
+import { getTotals } from '../../bank/accounts/totals.js';
+import { deposit, reverse, withdraw } from '../../bank/accounts/transfers.js';
 import { setAccountPolicy } from '../../bank/authority/policies.js';
 import { getAccount, getAccountPolicy } from '../../bank/authority/read-accounts.js';
-import { enrol, getPrincipal, recertify, replaceApiKey } from '../../bank/principals/enrol.js';
+import { getAnyCheque, listAnyAccountCheques } from '../../bank/cheques/operator-views.js';
+import { listCertificates, listPrincipals } from '../../bank/principals/directory.js';
+import { enrol, recertify, replaceApiKey } from '../../bank/principals/enrol.js';
+import { getPrincipal, updatePrincipal } from '../../bank/principals/profiles.js';
+import { reinstate, suspend } from '../../bank/principals/suspend.js';
 import { revokeCertificate } from '../../bank/tokens/revoke.js';
 import { type Endpoint, service } from '../service.js';
 
 export const operateService: Endpoint[] = service(operateRoutes, {
   enrol,
+  listPrincipals,
   getPrincipal,
+  updatePrincipal,
+  suspend,
+  reinstate,
+  listCertificates,
   replaceApiKey,
   recertify,
   revokeCertificate,
   openAccount,
+  listAnyAccounts,
   getAnyAccount: getAccount,
+  listAnyEntries,
+  getAnyStatement: async (attempt, _operator, query) =>
+    statementOf(attempt, await findAccount(attempt, query.id), query),
+  listAnyAccountCheques,
+  getAnyCheque,
+  getTotals,
   deposit,
   withdraw,
+  reverse,
   freezeAccount,
   unfreezeAccount,
   closeAccount,

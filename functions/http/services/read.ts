@@ -12,6 +12,7 @@ import { listEvents } from '../../bank/events/feed.js';
 import type { UrlRule } from '../../bank/events/webhooks.js';
 import { deleteWebhook, getWebhook, setWebhook } from '../../bank/events/webhooks.js';
 import { viewPrincipal } from '../../bank/principals/certificates.js';
+import { getDisplayNames } from '../../bank/principals/profiles.js';
 import { getToken, inspect, listHeldRoles, listTokens } from '../../bank/tokens/read-tokens.js';
 import { keys } from '../../store/layout.js';
 import type { RealmRecord } from '../../store/records.js';
@@ -24,7 +25,15 @@ export function readService(webhookUrls: UrlRule): Endpoint[] {
       const { realm, roots, revoked } = (await get(keys.realm())) as RealmRecord;
       return { body: { realm, roots, revoked } };
     },
-    me: async ({ now }, caller) => ({ body: viewPrincipal(caller, now) }),
+    async health({ get }) {
+      await get(keys.realm());
+      return { body: { status: 'ok' as const } };
+    },
+    async me({ get, now }, caller) {
+      const displayName = (await get(keys.profile(caller.name)))?.displayName;
+      return { body: { ...viewPrincipal(caller, now), displayName } };
+    },
+    getDisplayNames,
     listHeldRoles,
     listAccounts,
     getAccount,

@@ -2,14 +2,29 @@ import * as z from 'zod';
 import { TokenId } from '../../saproxy/claims.js';
 import {
   Account,
+  AnyAccountsQuery,
   Entry,
   OpenAccount,
+  OperatorEntry,
   PolicyVersion,
+  Reversal,
+  StatementQuery,
+  Total,
   Transfer,
   WithAccountId,
 } from '../accounts.js';
-import { Empty, PolicyInput } from '../fields.js';
-import { Enrol, PrincipalView, PrincipalWithKey, Recertify, WithName } from '../principals.js';
+import { Cheque, ChequeSummary } from '../cheques.js';
+import { Empty, Paging, PolicyInput, pageOf, WithTokenId } from '../fields.js';
+import {
+  CertificateSummary,
+  Enrol,
+  PrincipalDetails,
+  PrincipalsQuery,
+  PrincipalWithKey,
+  ProfileChange,
+  Recertify,
+  WithName,
+} from '../principals.js';
 import type { Routes } from '../route.js';
 import { Revocation } from '../tokens.js';
 
@@ -30,6 +45,8 @@ const changeStatus = {
   response: Account,
 } as const;
 
+const changeStanding = { ...changeStatus, params: WithName, response: PrincipalDetails } as const;
+
 /** Served with the use of the root's key. */
 export const operateRoutes = {
   enrol: {
@@ -39,12 +56,45 @@ export const operateRoutes = {
     body: Enrol,
     response: PrincipalWithKey,
   },
+  listPrincipals: {
+    ...get,
+    path: '/v1/admin/principals',
+    summary: 'List principals, or search for one',
+    query: PrincipalsQuery,
+    response: pageOf(PrincipalDetails),
+  },
   getPrincipal: {
     ...get,
     path: '/v1/admin/principals/{name}',
     summary: 'Get a principal and its certificate',
     params: WithName,
-    response: PrincipalView,
+    response: PrincipalDetails,
+  },
+  updatePrincipal: {
+    method: 'PATCH',
+    caller: 'operator',
+    path: '/v1/admin/principals/{name}',
+    summary: "Set or clear a principal's display name, email, external id or rate limit",
+    params: WithName,
+    body: ProfileChange,
+    response: PrincipalDetails,
+  },
+  suspend: {
+    ...changeStanding,
+    path: '/v1/admin/principals/{name}/suspend',
+    summary: "Refuse a principal's calls, and stop what it signed from counting",
+  },
+  reinstate: {
+    ...changeStanding,
+    path: '/v1/admin/principals/{name}/reinstate',
+    summary: 'End a suspension',
+  },
+  listCertificates: {
+    ...get,
+    path: '/v1/admin/principals/{name}/certificates',
+    summary: "List a principal's certificates, earlier ones too",
+    params: WithName,
+    response: pageOf(CertificateSummary),
   },
   replaceApiKey: {
     ...create,
@@ -60,7 +110,7 @@ export const operateRoutes = {
     summary: 'Renew a certificate, or certify a new key',
     params: WithName,
     body: Recertify,
-    response: PrincipalView,
+    response: PrincipalDetails,
   },
   revokeCertificate: {
     ...create,
@@ -76,6 +126,13 @@ export const operateRoutes = {
     body: OpenAccount,
     response: Account,
   },
+  listAnyAccounts: {
+    ...get,
+    path: '/v1/admin/accounts',
+    summary: "List all accounts, or one holder's",
+    query: AnyAccountsQuery,
+    response: pageOf(Account),
+  },
   getAnyAccount: {
     ...get,
     path: '/v1/admin/accounts/{id}',
@@ -83,8 +140,51 @@ export const operateRoutes = {
     params: WithAccountId,
     response: Account,
   },
+  listAnyEntries: {
+    ...get,
+    path: '/v1/admin/accounts/{id}/entries',
+    summary: "List any account's ledger entries",
+    params: WithAccountId,
+    query: Paging,
+    response: pageOf(OperatorEntry),
+  },
+  getAnyStatement: {
+    ...get,
+    path: '/v1/admin/accounts/{id}/statement',
+    summary: "Get any account's statement, as CSV or camt.053",
+    params: WithAccountId,
+    query: StatementQuery,
+    response: z.string(),
+  },
+  listAnyAccountCheques: {
+    ...get,
+    path: '/v1/admin/accounts/{id}/cheques',
+    summary: 'List the cheques drawn on any account',
+    params: WithAccountId,
+    query: Paging,
+    response: pageOf(ChequeSummary),
+  },
+  getAnyCheque: {
+    ...get,
+    path: '/v1/admin/cheques/{id}',
+    summary: 'Get any cheque and its bundle',
+    params: WithTokenId,
+    response: Cheque,
+  },
+  getTotals: {
+    ...get,
+    path: '/v1/admin/totals',
+    summary: 'Get what the bank owes in each currency',
+    response: z.object({ items: z.array(Total) }),
+  },
   deposit: { ...transfer, path: '/v1/admin/accounts/{id}/deposits', summary: 'Pay money in' },
   withdraw: { ...transfer, path: '/v1/admin/accounts/{id}/withdrawals', summary: 'Take money out' },
+  reverse: {
+    ...transfer,
+    path: '/v1/admin/accounts/{id}/reversals',
+    summary: 'Undo a mistaken deposit or withdrawal',
+    body: Reversal,
+  },
   freezeAccount: {
     ...changeStatus,
     path: '/v1/admin/accounts/{id}/freeze',

@@ -3,7 +3,7 @@ import { Account, Entry, PolicyVersion, StatementQuery, WithAccountId } from '..
 import { Cheque, ChequeQuery, ChequeSummary } from '../cheques.js';
 import { FeedEvent, SetWebhook, Webhook } from '../events.js';
 import { Empty, Paging, ProofsQuery, pageOf, WithBundle, WithTokenId } from '../fields.js';
-import { Discovery, PrincipalView } from '../principals.js';
+import { Discovery, DisplayName, DisplayNamesQuery, Health, PrincipalView } from '../principals.js';
 import type { Routes } from '../route.js';
 import {
   HeldRole,
@@ -26,6 +26,20 @@ export const readRoutes = {
     path: '/.well-known/countersign',
     summary: "Get the realm's roots, for verifying offline",
     response: Discovery,
+  },
+  health: {
+    ...get,
+    caller: 'anyone',
+    path: '/health',
+    summary: 'Check that the bank can read its database',
+    response: Health,
+  },
+  getDisplayNames: {
+    ...get,
+    path: '/v1/display-names',
+    summary: 'Get the display names of principals that the caller can name',
+    query: DisplayNamesQuery,
+    response: z.object({ items: z.array(DisplayName) }),
   },
   me: {
     ...get,

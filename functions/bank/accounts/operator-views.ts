@@ -1,0 +1,56 @@
+// The lists of accounts and entries that only an operator sees.
+import type { Account, OperatorEntry } from '../../../shared/api/accounts.js';
+import type { Page, Paging } from '../../../shared/api/fields.js';
+import type { LedgerEntry } from '../../../shared/payments/ledger.js';
+import { qualify } from '../../../shared/saproxy/party.js';
+import { keys, lists, ranges } from '../../store/layout.js';
+import type { Attempt, Outcome } from '../core/bank.js';
+import { checkMigrated } from '../core/migrated.js';
+import { atMost, idIn, readPage } from '../core/pages.js';
+import { findPrincipal } from '../principals/callers.js';
+import { availableOf, findAccount } from './funds.js';
+import { viewAccount } from './open-and-close.js';
+import { transferOf } from './totals.js';
+import { viewEntry } from './transfers.js';
+
+export async function listAnyAccounts(
+  attempt: Attempt,
+  _operator: string,
+  { holder, ...paging }: Paging & { holder?: string },
+): Promise<Outcome<Page<Account>>> {
+  const name = holder && qualify(holder, attempt.realm);
+  if (name) await findPrincipal(attempt, name, 'holder');
+  else await checkMigrated(attempt, 'the list of all accounts');
+  const partitions = [name ? lists.accounts(name) : lists.allAccounts()];
+  // Each balance is a read of all its account's shards.
+  const body = await readPage(
+    attempt,
+    { index: 'list1', partitions },
+    atMost(25, paging),
+    async (row) => {
+      const account = await attempt.get(keys.account(idIn(row)));
+      return account && viewAccount(account, await availableOf(attempt, account));
+    },
+  );
+  return { body };
+}
+
+export async function listAnyEntries(
+  attempt: Attempt,
+  _operator: string,
+  { id, ...paging }: Paging & { id: string },
+): Promise<Outcome<Page<OperatorEntry>>> {
+  await findAccount(attempt, id);
+  const body = await readPage<OperatorEntry, LedgerEntry>(
+    attempt,
+    { partitions: ranges.entries(id) },
+    paging,
+    async ({ record }) => ({
+      ...viewEntry(record),
+      madeBy: record.caller,
+      idempotencyKey: record.idempotencyKey,
+      reversedBy: transferOf(record) && (await attempt.get(keys.transfer(record.id)))?.reversedBy,
+    }),
+  );
+  return { body };
+}

@@ -1,0 +1,56 @@
+// Suspending a principal, and reinstating it.
+import type { PrincipalDetails } from '../../../shared/api/principals.js';
+import { canonicalJson } from '../../../shared/saproxy/json.js';
+import { qualify } from '../../../shared/saproxy/party.js';
+import { sha256 } from '../../../shared/saproxy/token.js';
+import { keys } from '../../store/layout.js';
+import type { SuspensionRecord } from '../../store/records.js';
+import { create, save } from '../../store/writes.js';
+import type { Attempt, Outcome } from '../core/bank.js';
+import { notify } from '../events/notify.js';
+import { findClient } from './callers.js';
+import { detailsOf } from './profiles.js';
+
+type Change = (
+  attempt: Attempt,
+  operator: string,
+  fields: { name: string },
+) => Promise<Outcome<PrincipalDetails>>;
+
+export const suspend: Change = setSuspended(true);
+export const reinstate: Change = setSuspended(false);
+
+export function hashOfSuspension(record: SuspensionRecord): string {
+  return sha256(canonicalJson(record));
+}
+
+function setSuspended(suspended: boolean): Change {
+  return async (attempt, operator, fields) => {
+    const name = qualify(fields.name, attempt.realm);
+    const [principal, before] = await Promise.all([
+      findClient(attempt, name, 'name'),
+      attempt.get(keys.suspension(name)),
+      attempt.get(keys.profile(name)),
+    ]);
+    if ((before?.suspended ?? false) === suspended)
+      return { body: await detailsOf(attempt, principal), writes: [] };
+    const version = (before?.version ?? 0) + 1;
+    const suspension: SuspensionRecord = {
+      version,
+      name,
+      suspended,
+      atMs: attempt.nowMs,
+      by: operator,
+      previous: before && hashOfSuspension(before),
+    };
+    const type = suspended ? 'principal.suspended' : 'principal.reinstated';
+    return {
+      body: await detailsOf(attempt, principal, { suspension }),
+      writes: [
+        save(keys.suspension(name), suspension),
+        create(keys.suspension(name, version), suspension),
+        ...notify(attempt, [name], type, { kind: 'suspension', id: name, version }),
+      ],
+    };
+  };
+}
