@@ -4,10 +4,18 @@ import { accountRules } from './model/accounts.js';
 import { actionRules } from './model/actions.js';
 import { chequeRules } from './model/cheques.js';
 import { grantRules } from './model/grants.js';
+import { listRules } from './model/lists.js';
 import { Mismatch } from './model/model.js';
 import { peopleRules } from './model/people.js';
 
-const RULES = { ...peopleRules, ...accountRules, ...grantRules, ...chequeRules, ...actionRules };
+const RULES = {
+  ...peopleRules,
+  ...accountRules,
+  ...grantRules,
+  ...chequeRules,
+  ...actionRules,
+  ...listRules,
+};
 
 /** Does one step in the model. If the bank's answer was not the model's, says why and does nothing. */
 function attempt(m, { type, op, code, answer }) {

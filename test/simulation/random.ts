@@ -7,6 +7,7 @@ export interface Random {
   between(low: number, high: number): number;
   chance(share: number): boolean;
   pick<T>(items: readonly T[]): T | undefined;
+  shuffled<T>(items: readonly T[]): T[];
   bytes: (count: number) => Buffer;
 }
 
@@ -24,6 +25,11 @@ export function seeded(seed: number | string): Random {
     between: (low, high) => low + Math.floor(next() * (high - low + 1)),
     chance: (share) => next() < share,
     pick: (items) => items[Math.floor(next() * items.length)],
+    shuffled: (items) =>
+      items
+        .map((item) => ({ item, place: next() }))
+        .sort((left, right) => left.place - right.place)
+        .map(({ item }) => item),
     bytes(count) {
       const bytes = Buffer.alloc(count + 3);
       for (let at = 0; at < count; at += 4) bytes.writeUInt32BE(word(), at);

@@ -6,7 +6,9 @@ import { accountOperations } from './operations/accounts.js';
 import { actionOperations } from './operations/actions.js';
 import { chequeOperations } from './operations/cheques.js';
 import { grantOperations } from './operations/grants.js';
+import { listOperations } from './operations/lists.js';
 import { peopleOperations } from './operations/people.js';
+import { RUSHES } from './rushes.js';
 import { REALM } from './world.js';
 
 export const OPERATIONS = {
@@ -15,6 +17,7 @@ export const OPERATIONS = {
   ...grantOperations,
   ...chequeOperations,
   ...actionOperations,
+  ...listOperations,
 };
 
 export const ROUND_SIZE = 12;
@@ -47,35 +50,17 @@ const WEIGHTS = {
   close: 2,
 };
 
+/** An exact list is judged only in a round in which nothing changes. */
 const MIXED = Object.keys(OPERATIONS)
-  .filter((type) => OPERATIONS[type].choose)
+  .filter((type) => OPERATIONS[type].choose && !OPERATIONS[type].isExact)
   .flatMap((type) => Array(WEIGHTS[type] ?? 1).fill(type));
 
-const SPEND_A_BUDGET = { types: ['guarantee', 'guarantee', 'redeem'], among: 'grant', size: 8 };
-const WRITE_ON_A_BUDGET = { types: ['writeCheque'], onGrant: 1, size: 5, next: SPEND_A_BUDGET };
-
-/** Gives a budget that will run out before the account's funds do. */
-function fundAndGrant({ random, world, anyone, account }) {
-  const { id, holder, currency } = account();
-  const terms = { budget: random.between(100, 150), exp: world.now() + 600 };
-  return [
-    { type: 'deposit', op: { id, amount: 250, currency } },
-    { type: 'grant', op: { by: holder, to: anyone(), accountId: id, currency, ...terms } },
-  ];
-}
-
-/** Rounds in which rivals rush at one thing. `among` narrows the choice of cheques to it. */
-const RUSHES = [
-  { types: ['guarantee', 'redeem', 'redeem', 'endCheque', 'readCheque'], among: 'cheque', size: 6 },
-  { types: ['guarantee', 'guarantee', 'redeem', 'withdraw'], among: 'account', size: 6 },
-  { steps: fundAndGrant, next: WRITE_ON_A_BUDGET },
-  { types: ['consentToObjective', 'decide', 'decide', 'order'], size: 6 },
-  { types: ['close', 'deposit', 'withdraw', 'redeem', 'readEvents'], spare: true, size: 6 },
-];
-
-export function createScene(world, random, number) {
+/** Given `rushes`, a scene plays mostly those. */
+export function createScene(world, random, number, rushes) {
   const m = createModel();
   const [company, server, ...others] = NAMES.map((name) => `${name}${number}@${REALM}`);
+  const [board, eve] = [others.slice(0, 4), others[4]];
+  const roles = { director: board, cfo: board.slice(0, 2), clerk: [board[3], eve, server] };
   const turns = {};
   const s = {
     world,
@@ -87,9 +72,11 @@ export function createScene(world, random, number) {
       everyone: [company, server, ...others],
       company,
       server,
-      board: others.slice(0, 4),
-      doctors: others.slice(1),
-      director: { role: 'director', by: company },
+      board,
+      roles,
+      appointments: Object.entries(roles).flatMap(([role, names]) =>
+        names.map((to) => ({ by: company, to, role })),
+      ),
       joint: `acme${number}`,
     },
     as: (name) => s.callers[name].client,
@@ -113,35 +100,47 @@ export function createScene(world, random, number) {
       if (random.chance(0.08)) return random.pick(recent);
       const near = (each) =>
         (among !== 'account' || each.account === account) &&
-        (among !== 'grant' || each.grant === grant);
+        (among !== 'grant' || each.grants.includes(grant));
       return random.pick(recent.filter((each) => isLive(each) && near(each) && suits(each)));
     },
   };
   const isLive = (cheque) => isOpen(cheque) && cheque.exp > world.now() - 5;
 
+  const newAdmission = () => ({
+    patient: s.unique('patient'),
+    amount: random.between(40, 90),
+    participants: random.chance(0.25)
+      ? random.shuffled(others).slice(0, random.between(2, 4))
+      : undefined,
+  });
+  const carriedOn = (admission) =>
+    random.chance(m.objectives[admission.patient]?.spent ? 0.7 : 0.05) ? newAdmission() : admission;
+
   function refocus(rush = {}) {
     const grants = s
       .recentTokens('grant')
-      .filter((each) => m.stands(each) && each.exp > world.now());
+      .filter((each) => !each.isMandate && m.stands(each) && each.exp > world.now());
     const accounts = Object.values(m.accounts).filter(({ spare }) => spare || !rush.spare);
-    const { patient } = s.focus;
-    const admitted = !patient || m.objectives[patient]?.spent || random.chance(0.05);
+    const joint = m.accounts[s.cast.joint];
     s.focus = {
-      onGrant: 0.3,
+      onGrant: rush.joint ? 0 : 0.3,
       ...rush,
       narrow: rush.spare || rush.among === 'account',
       person: s.anyone(),
       account:
-        random.pick([...accounts.slice(-3), ...(rush.spare ? [] : s.accounts())]) ??
-        m.accounts[s.cast.joint],
+        (!rush.joint &&
+          random.pick([...accounts.slice(-3), ...(rush.spare ? [] : s.accounts())])) ||
+        joint,
       grant: rush === s.focus.next ? grants.at(-1) : random.pick(grants),
       cheque: random.pick(Object.values(m.cheques).slice(-40).filter(isLive)),
-      patient: admitted && random.chance(patient ? 0.7 : 1) ? s.unique('patient') : patient,
+      admissions: s.focus.admissions?.map(carriedOn) ?? [newAdmission(), newAdmission()],
     };
   }
 
   s.chooseRound = () => {
-    const rush = s.focus.next ?? (random.chance(0.4) ? random.pick(RUSHES) : undefined);
+    const rush =
+      s.focus.next ??
+      (random.chance(rushes ? 0.7 : 0.4) ? random.pick(rushes ?? RUSHES) : undefined);
     refocus(rush);
     if (rush?.steps) return rush.steps(s);
     const steps = [];
@@ -162,7 +161,7 @@ export function createScene(world, random, number) {
 
 /** The rounds that set a scene up. */
 export function* opening(s) {
-  const { everyone, company, board } = s.cast;
+  const { everyone, appointments } = s.cast;
   const { random } = s;
   const custodies = ['hosted', 'ES256', 'hosted', 'EdDSA'];
   const shift = random.between(0, 3);
@@ -175,9 +174,9 @@ export function* opening(s) {
     currency: 'GBP',
     requireGuarantee: (at + shift) % 3 > 0,
   }));
+  yield each('assignRole', appointments, (op) => op);
   yield [
     ...each('deposit', everyone, (name) => ({ id: idOf(name), amount: 300, currency: 'GBP' })),
-    ...each('assignRole', board, (to) => ({ by: company, to })),
     ...['setAccountPolicy', 'setWardPolicy'].map((type) => ({
       type,
       op: OPERATIONS[type].choose(s),

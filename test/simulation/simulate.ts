@@ -18,7 +18,7 @@ const OPERATIONS_PER_SCENE = 1000;
 const DAY_SECONDS = 86_400;
 
 /** The same seed gives the same `digest` of the history, whether the run passes or fails. */
-export async function simulate({ operations, seed, rate = 0.1, ...options }) {
+export async function simulate({ operations, seed, rate = 0.1, rushes, ...options }) {
   const world = await openWorld({ ...options, seed, rate });
   const random = seeded(seed);
   const result = { operations: 0, rounds: 0, events: 0, renewals: 0, outcomes: {} };
@@ -27,7 +27,7 @@ export async function simulate({ operations, seed, rate = 0.1, ...options }) {
   const endScene = () => digest.update(JSON.stringify([history, world.faults.counts]));
   try {
     for (let number = 1; result.operations < operations; number++) {
-      const s = createScene(world, random, number);
+      const s = createScene(world, random, number, rushes);
       const until = Math.min(operations, result.operations + OPERATIONS_PER_SCENE);
       const play = async (steps) => {
         await playRound(s, steps, ++result.rounds, history);

@@ -1,3 +1,5 @@
+import { setPolicy } from './policies.js';
+
 export function checkCanSpend(m, account, amount = 0) {
   m.refuse(account.status === 'frozen', 'account_frozen');
   m.refuse(account.status === 'closed', 'account_closed');
@@ -23,7 +25,7 @@ export const accountRules = {
   openAccount: (m, op) => () => {
     const { id, holder, currency, requireGuarantee, spare } = op;
     const account = { id, holder, currency, requireGuarantee, spare, status: 'open', version: 1 };
-    const policy = { limit: Number.POSITIVE_INFINITY, version: 1 };
+    const policy = { rules: [{ require: holder }], version: 1 };
     m.set(m.accounts, { [id]: { ...account, policy, balance: 0, held: 0, entries: {} } });
     m.tell('account.opened', id, holder);
   },
@@ -63,17 +65,10 @@ export const accountRules = {
     return () => setStatus(m, account, 'closed', 'account.closed');
   },
 
-  /** The holder alone up to `limit`, or `quorum` directors for any amount. */
   setAccountPolicy:
-    (m, { id, limit, quorum }) =>
-    ({ version, object }) => {
-      const account = m.accounts[id];
-      if (limit === account.policy.limit && quorum === account.policy.quorum)
-        return m.expect(version, account.policy.version);
-      m.expect(version, account.policy.version + 1);
-      m.set(account, { policy: { limit, quorum, version, touched: m.round.number } });
-      m.tell('policy.set', object, account.holder);
-    },
+    (m, { id, rules }) =>
+    (answer) =>
+      setPolicy(m, m.accounts[id], rules, answer, m.accounts[id].holder),
 
   readAccountPolicy:
     (m, { id }) =>

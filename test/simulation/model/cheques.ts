@@ -1,6 +1,23 @@
 import { checkCanSpend, post } from './accounts.js';
-import { chainOf, charge, checkBudgets, checkHolds, checkWithin, keep, voiceOf } from './grants.js';
-import { not } from './model.js';
+import {
+  allowForRoles,
+  checkIsAskedFor,
+  collect,
+  couldPickRoles,
+  expectBestRoles,
+  expectWaits,
+  hasRacingBudget,
+  hasRoom,
+  isMetBy,
+  live,
+  offerOf,
+  reliedOn,
+  rulesOf,
+  standing,
+} from './consents.js';
+import { charge, checkBudgets, linksOf, tokenOf } from './grants.js';
+import { MAYBE, not } from './model.js';
+import { isNamed, rolesIn, voicesOf } from './policies.js';
 
 /** A cheque is taken this long before its date, for the sake of clocks. */
 const EARLY_SECONDS = 60;
@@ -16,34 +33,54 @@ function checkOpen(m, cheque) {
   if (isOpen(cheque)) m.refuse(m.isPast(exp), 'expired');
 }
 
-function isAuthorised(m, { account, amount, voice, consents }) {
-  const voices = [voice, ...Object.values(consents).filter(m.stands)];
-  const directors = new Set(voices.filter(({ asDirector }) => asDirector).map(({ by }) => by));
-  const { limit, quorum } = account.policy;
-  const byHolder = amount <= limit && voices.some(({ by }) => by === account.holder);
-  return byHolder || directors.size >= quorum;
-}
+export const matterOfCheque = (cheque) => ({
+  policy: cheque.account.policy,
+  amount: cheque.amount,
+  consents: cheque.consents,
+  lead: [cheque],
+});
 
-/** What a cheque needs before it may hold or move anything. */
+/** What a cheque needs before it may hold or move anything. Nothing else is a reason to refuse. */
 function checkMaySpend(m, cheque, amount) {
+  const matter = matterOfCheque(cheque);
   m.refuse(!m.stands(cheque), 'revoked');
-  m.refuse(!isAuthorised(m, cheque), 'not_authorised');
-  checkBudgets(m, cheque.grant, amount);
+  if (!isMetBy(matter, standing(m, matter))) m.refuse(true, 'not_authorised');
+  else if (!isMetBy(matter, live(m, matter))) {
+    // Consents are picked for the whole cheque, even if only a part of it is then redeemed.
+    m.refuse(
+      !isMetBy(matter, live(m, matter, amount)) || MAYBE,
+      'budget_exceeded',
+      'not_authorised',
+    );
+  }
+  checkBudgets(m, [cheque], amount);
   checkCanSpend(m, cheque.account, amount);
 }
 
+/** Notes the consents that the bank used. A cheque that is enough alone must charge none. */
+function relyOn(m, cheque, ids, amount) {
+  const matter = matterOfCheque(cheque);
+  const used = reliedOn(m, matter, ids);
+  const overspent = used.filter((consent) => !hasRoom(consent, amount)).length;
+  const needless = isMetBy(matter, []) && !m.isRacing(matter.policy) ? used.length : 0;
+  m.expect({ overspent, needless }, { overspent: 0, needless: 0 });
+  m.set(cheque, { used });
+}
+
 function change(m, cheque, members, event) {
-  m.set(cheque, members);
+  m.set(cheque, { ...members, listedAfter: m.round.indexedAfter });
   m.touch(cheque);
-  const { by, to, account, grant } = cheque;
-  const parties = [by, to, account.holder, ...chainOf(grant).map((link) => link.by)];
+  const { by, to, account, used } = cheque;
+  const signers = [...used, ...linksOf(cheque, ...used)].map((token) => token.by);
+  const parties = [by, to, account.holder, ...signers];
   m.tell(event, cheque.id, ...parties.filter((name) => event !== 'cheque.issued' || name !== by));
 }
 
-function hold(m, { account, grant }, amount) {
+function hold(m, cheque, amount) {
+  const { account, used } = cheque;
   m.set(account, { held: account.held + amount });
   m.touch(account);
-  charge(m, grant, amount);
+  charge(m, [cheque, ...used], amount);
 }
 
 function end(m, cheque, status) {
@@ -73,55 +110,59 @@ function chooseInto(m, { to, account: drawnOn }, named) {
   return choices[0];
 }
 
-function actsAsDirector(m, account, name) {
-  if (account.policy.quorum) m.allowForRole(name);
-  return Boolean(account.policy.quorum) && m.isDirector(name);
+/** Those who could still sign are asked, under the policy of the moment, when an answer says it waits. */
+function noteWaiting(m, cheque, waits) {
+  expectWaits(m, matterOfCheque(cheque), waits);
+  if (waits) m.set(cheque, { askedUnder: cheque.account.policy.version });
 }
 
 export const chequeRules = {
-  writeCheque(m, { by, to, amount, currency, nbf, offline, ...op }) {
-    const [account, grant] = [m.accounts[op.accountId], m.tokens[op.grantId]];
-    const exp = Math.min(op.exp, grant?.exp ?? op.exp);
-    const restsOn = checkHolds(m, grant, by);
-    const voice = { by: voiceOf(grant, by), asDirector: !grant && actsAsDirector(m, account, by) };
-    if (voice.asDirector) restsOn.push(m.people[by].role);
+  writeCheque(m, { to, amount, currency, nbf, offline, ...op }) {
+    const [{ by }, account] = [op, m.accounts[op.accountId]];
+    const matter = { policy: account.policy, amount };
+    const offer = offerOf(m, op, amount, to);
+    const exp = Math.min(op.exp, ...offer.grants.map((grant) => grant.exp));
     // The bank has not seen a cheque that was signed offline, so it has had no say.
     if (!offline) {
       m.checkCanSign(by);
-      checkWithin(m, grant, amount, to);
-      m.refuse(voice.by !== account.holder && !voice.asDirector, 'not_authorised');
+      allowForRoles(m, matter, offer);
+      const isHolder = voicesOf(offer).some(({ name }) => name === account.holder);
+      m.refuse(!isHolder && !isNamed(account.policy.rules, offer), 'not_authorised');
       m.refuse(currency !== account.currency, 'currency_mismatch');
       m.refuse(nbf >= exp, 'expired');
       checkCanSpend(m, account);
     }
-    return ({ id, bundle, certificate, waits }) => {
-      const terms = { id, by, to, account, amount, grant, nbf, exp, voice, offline, bundle };
-      const cheque = { ...terms, consents: {}, restsOn: [m.keyOf(certificate), ...restsOn] };
-      m.set(m.cheques, { [id]: cheque });
+    return (answer) => {
+      const terms = { by, to, account, amount, nbf, exp, offline, consents: [], used: [] };
+      const cheque = tokenOf(m, answer, terms, offer.grants);
+      m.set(m.cheques, { [cheque.id]: cheque });
       if (offline) return m.set(cheque, { status: 'issued' });
-      m.expect([m.stands(cheque), waits], [true, !isAuthorised(m, cheque)]);
+      m.expect(m.stands(cheque), true);
+      expectBestRoles(m, matter, offer, cheque, []);
+      const rules = rulesOf(matter);
+      const isPicked =
+        !offer.chosen && offer.grants.length === 0 && couldPickRoles(m, matter, offer);
+      const idle = cheque.roles.filter((role) => !rolesIn(rules).includes(role));
+      if (isPicked && isNamed(rules, offer)) m.expect({ idle }, { idle: [] });
+      noteWaiting(m, cheque, answer.waits);
       change(m, cheque, { status: 'issued' }, 'cheque.issued');
     };
   },
 
-  consentToCheque(m, { id, by }) {
-    const cheque = m.cheques[id];
-    const { account } = cheque;
-    const asDirector = actsAsDirector(m, account, by);
-    const asHolder = by === account.holder && cheque.amount <= account.policy.limit;
-    m.checkCanSign(by);
+  consentToCheque(m, op) {
+    const cheque = m.cheques[op.id];
+    const matter = matterOfCheque(cheque);
+    m.checkCanSign(op.by);
+    const offer = offerOf(m, op, cheque.amount, cheque.to);
     checkOpen(m, cheque);
-    m.refuse(!asDirector && !asHolder, 'not_authorised', 'not_found');
+    checkIsAskedFor(m, matter, offer);
     m.refuse(cheque.status === 'guaranteed', 'already_guaranteed');
     m.refuse(!m.stands(cheque), 'revoked');
     return (answer) => {
-      const earlier = cheque.consents[by];
-      if (m.stands(earlier))
-        return m.expect([answer.id, answer.waits], [earlier.id, !isAuthorised(m, cheque)]);
-      const restsOn = asDirector ? [m.people[by].role] : [];
-      const consent = keep(m, answer, { kind: 'consent', by, asDirector, cheque }, restsOn);
-      change(m, cheque, { consents: { ...cheque.consents, [by]: consent } }, 'cheque.consented');
-      m.expect(answer.waits, !isAuthorised(m, cheque));
+      const consent = collect(m, matter, offer, answer, { cheque });
+      if (!consent) return expectWaits(m, matter, answer.waits);
+      change(m, cheque, { consents: [...cheque.consents, consent] }, 'cheque.consented');
+      noteWaiting(m, cheque, answer.waits);
     };
   },
 
@@ -134,6 +175,7 @@ export const chequeRules = {
     checkMaySpend(m, cheque, cheque.amount);
     return (guarantee) => {
       m.expect(guarantee.exp, cheque.exp);
+      relyOn(m, cheque, guarantee.consents, cheque.amount);
       hold(m, cheque, cheque.amount);
       change(m, cheque, { status: 'guaranteed', guarantee }, 'cheque.guaranteed');
     };
@@ -154,15 +196,18 @@ export const chequeRules = {
       m.refuse(account.requireGuarantee, 'guarantee_required');
       checkMaySpend(m, cheque, amount);
       // A self-held payee picks the consents first, and the bank judges its choice later.
-      m.mayRefuse(!Object.values(cheque.consents).every(m.stands), 'revoked');
+      m.mayRefuse(cheque.consents.some(m.hasJustFallen), 'revoked');
+      const outspent = cheque.consents.some((consent) => hasRacingBudget(m, consent));
+      m.mayRefuse(outspent, 'budget_exceeded', 'not_authorised');
       m.mayRefuse(m.isRacing(account.policy), 'not_authorised');
       // It is shown none if the clock that answers has the cheque as expired already.
-      m.mayRefuse(m.isPast(cheque.exp) && Object.keys(cheque.consents).length, 'not_authorised');
+      m.mayRefuse(m.isPast(cheque.exp) && cheque.consents.length, 'not_authorised');
     }
     return (answer) => {
       m.expect([answer.amount, answer.into], [amount, into.id]);
       if (cheque.status === 'guaranteed') hold(m, cheque, -cheque.amount);
-      charge(m, cheque.grant, amount);
+      else relyOn(m, cheque, answer.consents, amount);
+      charge(m, [cheque, ...cheque.used], amount);
       post(m, account, id, -amount);
       post(m, into, id, amount);
       change(m, cheque, { status: 'redeemed', paid: amount }, 'cheque.redeemed');
@@ -172,17 +217,17 @@ export const chequeRules = {
   /** The payee declines, and anyone on the payer's side stops. */
   endCheque(m, { id, by }) {
     const cheque = m.cheques[id];
-    const { account, grant } = cheque;
     const status = by === cheque.to ? 'declined' : 'stopped';
-    const parties = [
-      cheque.to,
-      cheque.by,
-      account.holder,
-      ...chainOf(grant).map((link) => link.by),
-    ];
-    const asDirector = actsAsDirector(m, account, by);
+    const givers = linksOf(cheque).map((link) => link.by);
+    const parties = [cheque.to, cheque.by, cheque.account.holder, ...givers];
+    const [matter, offer] = [matterOfCheque(cheque), offerOf(m, { by })];
     m.checkCanSign(by);
-    m.refuse(!parties.includes(by) && !asDirector, 'not_authorised', 'not_found');
+    allowForRoles(m, matter, offer);
+    m.refuse(
+      !parties.includes(by) && !isNamed(rulesOf(matter), offer),
+      'not_authorised',
+      'not_found',
+    );
     if (cheque.status !== status) checkOpen(m, cheque);
     m.refuse(cheque.status === 'guaranteed' && status === 'stopped', 'already_guaranteed');
     return (answer) => {

@@ -1,16 +1,18 @@
-export const chainOf = (grant) => (grant ? [grant, ...chainOf(grant.parent)] : []);
+import { chainOf, fills, seatsOf } from './policies.js';
 
-/** Whoever made the first grant in a chain, or else the signer. */
-export const voiceOf = (grant, signer) => chainOf(grant).at(-1)?.by ?? signer;
+/** Every grant beneath these tokens, each once. */
+export const linksOf = (...tokens) => [
+  ...new Set(tokens.flatMap(({ grants }) => grants.flatMap(chainOf))),
+];
 
-/** Checks that `by` may use a grant, and returns what such a use rests on. */
+export const budgetsOf = (...tokens) => linksOf(...tokens).filter(({ budget }) => budget);
+
 export function checkHolds(m, grant, by) {
-  if (!grant) return [];
-  if (grant.toDirectors) m.allowForRole(by);
-  m.refuse(grant.toDirectors ? !m.isDirector(by) : grant.to !== by, 'wrong_recipient', 'not_found');
+  if (grant.toRole) m.allowForRole(by);
+  const holds = grant.to === by || m.rolesOf(by).some(({ role }) => role === grant.toRole);
+  m.refuse(!holds, 'wrong_recipient', 'not_found');
   m.refuse(!m.stands(grant), 'revoked');
   m.refuse(m.isPast(grant.exp), 'expired');
-  return grant.toDirectors ? [grant, m.people[by].role] : [grant];
 }
 
 export function checkWithin(m, grant, amount, payee) {
@@ -20,58 +22,96 @@ export function checkWithin(m, grant, amount, payee) {
   }
 }
 
-export function checkBudgets(m, grant, amount) {
-  for (const { used, budget } of chainOf(grant))
+export function checkBudgets(m, tokens, amount) {
+  for (const { used, budget } of budgetsOf(...tokens))
     m.refuse(used + amount > budget, 'budget_exceeded');
 }
 
-export function charge(m, grant, amount) {
-  for (const link of chainOf(grant)) {
+/** However many of the tokens rest on a budget, it is charged once. */
+export function charge(m, tokens, amount) {
+  for (const link of budgetsOf(...tokens)) {
     m.set(link, { used: link.used + amount });
     m.touch(link);
   }
 }
 
-/** Records a token that was just signed, with the certificate that the answer shows. */
-export function keep(m, { id, certificate, bundle }, token, restsOn = []) {
-  const kept = { ...token, id, bundle, restsOn: [m.keyOf(certificate), ...restsOn] };
-  m.expect([m.stands(kept), id in m.tokens], [true, false]);
-  m.set(m.tokens, { [id]: kept });
-  return kept;
+/** A token that was just signed, with the certificate and roles that the answer shows. */
+export function tokenOf(m, { id, certificate, bundle, shown }, members, grants = []) {
+  const roles = m.people[members.by].roles.filter((role) => shown.includes(role.id));
+  m.expect(roles.length, shown.length);
+  const restsOn = [m.keyOf(certificate), ...grants, ...roles];
+  const touched = m.round.number;
+  return { ...members, id, bundle, grants, roles: roles.map(({ role }) => role), restsOn, touched };
+}
+
+export function keep(m, answer, members, grants) {
+  const token = tokenOf(m, answer, members, grants);
+  m.expect([m.stands(token), token.id in m.tokens], [true, false]);
+  m.set(m.tokens, { [token.id]: token });
+  return token;
+}
+
+/** With no `as`, a first grant on an account shows the roles that its policy calls for. */
+function expectGiversRoles(m, { by, roles, accountId }) {
+  const { policy } = m.accounts[accountId];
+  if (m.hasUnsettledRole(by) || m.isRacing(policy) || seatsOf(policy.rules).includes(by)) return;
+  const voice = { name: by, roles: m.rolesOf(by).map(({ role }) => role) };
+  const lost = seatsOf(policy.rules).filter(
+    (seat) => fills(voice, seat) && !fills({ roles }, seat),
+  );
+  m.expect({ lost }, { lost: [] });
+}
+
+function grant(m, { parentId, roleIds, ...op }) {
+  const parent = m.tokens[parentId];
+  m.checkCanSign(op.by);
+  if (parent) checkHolds(m, parent, op.by);
+  m.refuse(
+    roleIds?.some((id) => !m.stands(m.tokens[id])),
+    'revoked',
+  );
+  m.mayRefuse(m.people[op.by].roles.some(m.hasJustFallen), 'revoked');
+  for (const { final, cap, budget, payees } of chainOf(parent)) {
+    m.refuse(final || op.cap > cap || op.budget > budget, 'rights_exceeded');
+    m.refuse(payees && op.payees?.some((name) => !payees.includes(name)), 'rights_exceeded');
+  }
+  return (answer) => {
+    const exp = Math.min(op.exp, parent?.exp ?? op.exp);
+    const members = { ...op, kind: 'grant', parent, giver: parent?.giver ?? op.by, exp, used: 0 };
+    const token = keep(m, answer, members, parent ? [parent] : []);
+    if (!parent && !roleIds && op.accountId) expectGiversRoles(m, token);
+    m.tell('token.issued', answer.id, op.by, ...(op.to ? [op.to] : []));
+  };
 }
 
 export const grantRules = {
-  assignRole(m, { by, to }) {
+  assignRole(m, { by, to, role }) {
     m.checkCanSign(by);
     return (answer) => {
-      const role = keep(m, answer, { kind: 'role', by, to, listedAfter: m.round.indexedAfter });
-      m.set(m.people[to], { role });
-      m.tell('token.issued', role.id, by, to);
+      const token = keep(m, answer, {
+        kind: 'role',
+        by,
+        to,
+        role,
+        listedAfter: m.round.indexedAfter,
+      });
+      m.set(m.people[to], { roles: [...m.people[to].roles, token] });
+      m.tell('token.issued', token.id, by, to);
     };
   },
 
-  grant(m, { parentId, ...op }) {
-    const parent = m.tokens[parentId];
-    m.checkCanSign(op.by);
-    const restsOn = checkHolds(m, parent, op.by);
-    for (const { final, cap, budget, payees } of chainOf(parent)) {
-      m.refuse(final || op.cap > cap || op.budget > budget, 'rights_exceeded');
-      m.refuse(payees && op.payees?.some((name) => !payees.includes(name)), 'rights_exceeded');
-    }
-    return (answer) => {
-      const exp = Math.min(op.exp, parent?.exp ?? op.exp);
-      keep(m, answer, { ...op, kind: 'grant', parent, exp, used: 0 }, restsOn);
-      m.tell('token.issued', answer.id, op.by, ...(op.toDirectors ? [] : [op.to]));
-    };
-  },
+  grant,
+  mandate: grant,
 
   revokeToken(m, { id, by }) {
     const token = m.tokens[id];
     m.checkCanSign(by);
-    m.refuse(!chainOf(token).some((link) => link.by === by), 'not_authorised', 'not_found');
+    // Whoever gave a role or a grant beneath a token may revoke the token too.
+    const givers = (each) => [each.by, ...(each.restsOn ?? []).flatMap(givers)];
+    m.refuse(!givers(token).includes(by), 'not_authorised', 'not_found');
     return () => {
       if (token.revoked) return;
-      m.set(token, { revoked: true });
+      m.set(token, { revoked: m.round.number });
       m.tell('token.revoked', id, token.by, ...(token.to ? [token.to] : []));
     };
   },
@@ -88,16 +128,5 @@ export const grantRules = {
       const left = chainOf(token).flatMap(({ budget, used }) => (budget ? [budget - used] : []));
       if (left.length > 0 && !chainOf(token).some(m.isRacing))
         m.expect(remaining, Math.min(...left));
-    },
-
-  /** Lists come from indexes, which lag. They must still never invent or repeat anything. */
-  browse:
-    (m, { known }) =>
-    ({ ids }) => {
-      m.expect(new Set(ids).size, ids.length);
-      m.expect(
-        ids.filter((id) => !known.some((table) => id in m[table])),
-        [],
-      );
     },
 };

@@ -25,7 +25,7 @@ export function createModel() {
     /** Roles, grants, consents and requests. */
     tokens: {},
     objectives: {},
-    ward: { quorum: 0, version: 0 },
+    ward: { policy: { version: 0 } },
     /** How often each change was made, and how often each person must hear of it. */
     changes: {},
     told: {},
@@ -80,13 +80,23 @@ export function createModel() {
     /** A signed thing lists the keys and tokens that it `restsOn`, and falls with any of them. */
     stands: (thing) => Boolean(thing) && !thing.revoked && (thing.restsOn ?? []).every(m.stands),
 
-    isDirector: (name) => m.stands(m.people[name].role),
+    hasJustFallen: (thing) =>
+      thing.revoked === m.round.number || (thing.restsOn ?? []).some(m.hasJustFallen),
+
+    rolesOf: (name) => m.people[name].roles.filter(m.stands),
     /** The bank finds roles through an index, which may not have a new one yet. */
-    allowForRole(name) {
-      const { role } = m.people[name];
-      const unsettled = role && (role.listedAfter > m.round.callsBefore || !m.stands(role));
-      m.mayRefuse(unsettled, 'not_found', 'not_authorised', 'wrong_recipient', 'revoked');
-    },
+    hasUnsettledRole: (name) =>
+      m.people[name].roles.some(
+        (role) => role.listedAfter > m.round.callsBefore || m.hasJustFallen(role),
+      ),
+    allowForRole: (name) =>
+      m.mayRefuse(
+        m.hasUnsettledRole(name),
+        'not_found',
+        'not_authorised',
+        'wrong_recipient',
+        'revoked',
+      ),
   };
   return m;
 }

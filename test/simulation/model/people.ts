@@ -4,7 +4,7 @@ export const peopleRules = {
     (m, { name }) =>
     ({ certificate, replacements }) => {
       m.set(m.keys, { [certificate]: { revoked: false } });
-      m.set(m.people, { [name]: { name, certificate } });
+      m.set(m.people, { [name]: { name, certificate, roles: [] } });
       m.tell('principal.certified', name, name);
       peopleRules.replaceApiKey(m, { name })({ replacements });
     },
@@ -31,7 +31,7 @@ export const peopleRules = {
     if (bySelf) m.checkCanSign(name);
     return () => {
       if (m.keys[certificate].revoked) return;
-      m.set(m.keys[certificate], { revoked: true });
+      m.set(m.keys[certificate], { revoked: m.round.number });
       m.tell('token.revoked', certificate, name);
     };
   },

@@ -1,4 +1,5 @@
 import { minorOf, money } from './answers.js';
+import { chooseRules, inApiTerms } from './policies.js';
 
 const signedMinor = ({ direction, amount }) => (direction === 'credit' ? 1 : -1) * minorOf(amount);
 
@@ -57,20 +58,10 @@ export const accountOperations = {
   },
 
   setAccountPolicy: {
-    choose: ({ cast, random }) => ({
-      id: cast.joint,
-      limit: random.between(10, 70),
-      quorum: random.chance(0.8) ? 2 : 3,
-    }),
+    choose: (s) => ({ id: s.cast.joint, rules: chooseRules(s, s.cast.company) }),
     claim: () => 'account policy',
-    perform: ({ world, cast }, { id, limit, quorum }) =>
-      world.operator.setAccountPolicy({
-        id,
-        rules: [
-          { actions: ['pay'], upTo: money(limit), require: cast.company },
-          { actions: ['pay'], require: { atLeast: quorum, of: [cast.director] } },
-        ],
-      }),
+    perform: (s, { id, rules }) =>
+      s.world.operator.setAccountPolicy({ id, rules: inApiTerms(s, 'pay', rules) }),
   },
 
   readAccountPolicy: {

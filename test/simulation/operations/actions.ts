@@ -1,53 +1,52 @@
 import { claimsOf, dateOf, money, signed } from './answers.js';
-import { STORES } from './grants.js';
+import { BEDS, STORES } from './grants.js';
+import { chooseNamed, chooseRules, chooseSigner, inApiTerms } from './policies.js';
 
 export const actionOperations = {
   setWardPolicy: {
-    choose: ({ cast: { server, doctors }, random }) => ({
-      server,
-      doctors,
-      quorum: random.chance(0.7) ? 2 : 3,
-    }),
+    choose: (s) => ({ server: s.cast.server, rules: chooseRules(s) }),
     claim: () => 'ward policy',
-    perform: ({ as }, { server, doctors, quorum }) =>
-      as(server).setPolicy({
+    perform: (s, { server, rules }) =>
+      s.as(server).setPolicy({
         object: 'ward:*',
         policy: {
-          rules: [
-            { actions: ['admit'], require: { atLeast: quorum, of: doctors } },
-            { actions: ['order'], require: server },
-          ],
+          rules: [...inApiTerms(s, 'admit', rules), { actions: ['order'], require: server }],
         },
       }),
   },
 
   consentToObjective: {
-    choose: ({ random, cast, focus, mostly }) => ({
-      by: mostly(random.pick(cast.doctors)),
-      patient: focus.patient,
-      byId: random.chance(0.5),
-    }),
+    choose(s) {
+      const { m, random } = s;
+      const admission = random.pick(s.focus.admissions);
+      const { participants } = admission;
+      const name =
+        participants && random.chance(0.9)
+          ? random.pick(participants)
+          : chooseNamed(s, m.ward.policy);
+      return { ...chooseSigner(s, name), ...admission, byId: random.chance(0.5) };
+    },
     claim: ({ by, patient }) => `answer ${patient} ${by}`,
-    async perform({ m, as, cast: { server } }, { by, patient, byId }) {
-      const known = byId && m.objectives[patient]?.id;
-      const proposal = {
-        object: 'ward:beds',
-        rights: { actions: ['admit'] },
-        details: { patient },
+    async perform({ m, as, cast: { server } }, { by, patient, amount, participants, ...op }) {
+      const known = op.byId && m.objectives[patient]?.id;
+      const rights = { actions: ['admit'], amount: money(amount) };
+      const proposal = { server, object: BEDS, rights, details: { patient }, participants };
+      const fields = {
+        ...(known ? { objective: known } : proposal),
+        proofs: op.grantIds,
+        as: op.roleIds,
       };
-      const {
-        bundle,
-        objective,
-        request: id,
-      } = await as(by).consent(known ? { objective: known } : { server, ...proposal });
+      const { bundle, objective, request: id } = await as(by).consent(fields);
       const assembled = id && claimsOf((await as(server).getRequest({ id })).bundle);
       return { ...signed(bundle), objective, request: id && { id, proofs: assembled.proofs } };
     },
   },
 
   refuseConsent: {
-    choose: ({ m, random, cast, focus: { patient } }) =>
-      m.objectives[patient] && { by: random.pick(cast.doctors), patient },
+    choose({ m, random, cast, focus }) {
+      const { patient } = random.pick(focus.admissions);
+      return m.objectives[patient] && { by: random.pick(cast.board), patient };
+    },
     claim: ({ by, patient }) => `answer ${patient} ${by}`,
     perform: ({ m, as }, { by, patient }) =>
       as(by)
@@ -56,22 +55,29 @@ export const actionOperations = {
   },
 
   readObjective: {
-    choose: ({ m, focus: { patient } }) => m.objectives[patient] && { patient },
+    choose({ m, random, focus }) {
+      const { patient } = random.pick(focus.admissions);
+      return m.objectives[patient] && { patient };
+    },
     async perform({ m, as, cast }, { patient }) {
       const { id } = m.objectives[patient];
-      const { agreed, refused, status } = await as(cast.server).getObjective({ id });
-      return { agreed, refused, status };
+      const { agreed, refused, status, request } = await as(cast.server).getObjective({ id });
+      return { agreed, refused, status, request };
     },
   },
 
   order: {
     choose({ random, recentTokens, mostly }) {
-      const grant = recentTokens('grant').findLast(({ accountId }) => !accountId);
-      return grant && { by: mostly(grant.to), grantId: grant.id, amount: random.between(20, 100) };
+      const grant = recentTokens('grant').findLast(
+        ({ accountId, isMandate }) => !accountId && !isMandate,
+      );
+      return (
+        grant && { by: mostly(grant.to), grantIds: [grant.id], amount: random.between(20, 100) }
+      );
     },
-    async perform({ as, cast }, { by, grantId, amount }) {
+    async perform({ as, cast }, { by, grantIds, amount }) {
       const rights = { actions: ['order'], amount: money(amount) };
-      const fields = { to: cast.server, object: STORES, rights, proofs: [grantId] };
+      const fields = { to: cast.server, object: STORES, rights, proofs: grantIds };
       return signed((await as(by).request(fields)).bundle);
     },
   },

@@ -9,4 +9,7 @@ export const dateOf = (seconds) => seconds && new Date(seconds * 1000);
 
 export const claimsOf = (bundle) => JSON.parse(Buffer.from(bundle.split('.')[1], 'base64url'));
 
-export const signed = (bundle) => ({ id: idOf(bundle), bundle, certificate: claimsOf(bundle).iss });
+export function signed(bundle) {
+  const { iss: certificate, as: shown = [] } = claimsOf(bundle);
+  return { id: idOf(bundle), bundle, certificate, shown };
+}

@@ -2,7 +2,8 @@ import { sweep } from '../../../functions/bank/cheques/sweep.js';
 import { issue } from '../../../shared/saproxy/issue.js';
 import { HandlerDied } from '../faults.js';
 import { REALM } from '../world.js';
-import { dateOf, minorOf, money, signed } from './answers.js';
+import { claimsOf, dateOf, minorOf, money, signed } from './answers.js';
+import { chooseNamed, chooseSigner, holderOf, mandatesOn } from './policies.js';
 
 function signOffline({ callers, world }, { by, to, accountId, amount, currency, nbf, exp }) {
   const rights = { actions: ['pay'], amount: money(amount, currency) };
@@ -33,25 +34,39 @@ export function redemptionOf(s, cheque) {
   };
 }
 
+/** On the joint account a delegate may write on the grants of two signers at once. */
+function chooseWriter(s, account, grant) {
+  const { random } = s;
+  if (grant) return { by: s.mostly(holderOf(s, grant)), grantIds: [grant.id] };
+  if (account.id !== s.cast.joint) return { by: s.mostly(account.holder) };
+  const signer = chooseSigner(s, chooseNamed(s, account.policy), account.id);
+  const first = s.m.tokens[signer.grantIds?.[0]];
+  const goesWith = ({ to, toRole, giver }) =>
+    to === first.to && toRole === first.toRole && giver !== first.giver;
+  const second =
+    first && random.chance(0.7) && random.pick(mandatesOn(s, account.id).filter(goesWith));
+  return second ? { ...signer, grantIds: [first.id, second.id] } : signer;
+}
+
 export const chequeOperations = {
   writeCheque: {
-    choose({ m, random, world, cast, focus, callers, ...s }) {
+    choose(s) {
+      const { m, random, world, cast, focus, callers } = s;
       const grant =
         focus.grant?.accountId && random.chance(focus.onGrant) ? focus.grant : undefined;
       const account = grant ? m.accounts[grant.accountId] : s.account();
       const isJoint = account.id === cast.joint;
-      const boardSigns = grant ? grant.toDirectors : isJoint && random.chance(0.7);
-      const by = s.mostly(boardSigns ? random.pick(cast.board) : (grant?.to ?? account.holder));
+      const writer = chooseWriter(s, account, grant);
+      const { by } = writer;
       const nbf = random.chance(0.08) ? world.now() + random.between(65, 130) : 0;
       const isOwn = !grant && !isJoint && by === account.holder;
       const offline = isOwn && callers[by].signer !== undefined && random.chance(0.3);
       return {
-        by,
+        ...writer,
         to: random.pick(Object.keys(m.people).filter((name) => name !== by)),
         accountId: account.id,
-        grantId: grant?.id,
         amount: random.between(5, 100),
-        currency: !grant && !offline && random.chance(0.02) ? 'JPY' : account.currency,
+        currency: !writer.grantIds && !offline && random.chance(0.02) ? 'JPY' : account.currency,
         nbf,
         exp: (nbf || world.now()) + random.between(15, random.chance(0.4) ? 60 : 400),
         offline,
@@ -64,7 +79,8 @@ export const chequeOperations = {
         to: op.to,
         amount: money(op.amount, op.currency),
         reference: s.unique('order'),
-        proofs: op.grantId && [op.grantId],
+        proofs: op.grantIds,
+        as: op.roleIds,
         notBefore: dateOf(op.nbf) || undefined,
         expiresAt: dateOf(op.exp),
       });
@@ -73,16 +89,23 @@ export const chequeOperations = {
   },
 
   consentToCheque: {
-    choose({ random, cast, cheque, mostly }) {
-      const chosen = cheque(
-        ({ account, status }) => account.id === cast.joint && status === 'issued',
+    choose(s) {
+      const chosen = s.cheque(
+        ({ account, status }) => account.id === s.cast.joint && status === 'issued',
       );
-      const by = mostly(random.pick([cast.company, ...cast.board]));
-      return chosen && !chosen.offline && { id: chosen.id, by };
+      if (chosen?.account.id !== s.cast.joint) return undefined;
+      return {
+        id: chosen.id,
+        ...chooseSigner(s, chooseNamed(s, chosen.account.policy), s.cast.joint),
+      };
     },
     claim: ({ id, by }) => `consent ${id} ${by}`,
-    async perform({ as }, { id, by }) {
-      const { bundle, missing } = await as(by).consent({ cheque: id });
+    async perform({ as }, { id, by, grantIds, roleIds }) {
+      const { bundle, missing } = await as(by).consent({
+        cheque: id,
+        proofs: grantIds,
+        as: roleIds,
+      });
       return { ...signed(bundle), waits: missing !== undefined };
     },
   },
@@ -96,7 +119,8 @@ export const chequeOperations = {
     },
     async perform(s, op) {
       const { id, bundle, expiresAt } = await s.as(op.by).guarantee(present(s, op));
-      return { id, bundle, exp: Date.parse(expiresAt) / 1000 };
+      const consents = claimsOf(bundle).proofs.slice(1);
+      return { id, bundle, consents, exp: Date.parse(expiresAt) / 1000 };
     },
   },
 
@@ -106,11 +130,14 @@ export const chequeOperations = {
       return cheque && redemptionOf(s, cheque);
     },
     async perform(s, { by, amount, intoId: into, ...op }) {
-      const { currency } = s.m.cheques[op.id].account;
+      const { account } = s.m.cheques[op.id];
       const paid = await s
         .as(by)
-        .redeem({ ...present(s, op), amount: money(amount, currency), into });
-      return { amount: minorOf(paid.amount), into: paid.into };
+        .redeem({ ...present(s, op), amount: money(amount, account.currency), into });
+      const mayRestOnConsents = account.id === s.cast.joint && !account.requireGuarantee;
+      const request = mayRestOnConsents && (await s.as(by).getRequest({ id: paid.id }));
+      const consents = request ? claimsOf(request.bundle).proofs.slice(1) : [];
+      return { amount: minorOf(paid.amount), into: paid.into, consents };
     },
   },
 

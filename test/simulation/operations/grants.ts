@@ -1,7 +1,11 @@
 import { REALM } from '../world.js';
 import { dateOf, minorOf, money, signed } from './answers.js';
+import { chooseNamed, holderOf, mandatesOn } from './policies.js';
 
 export const STORES = 'ward:stores';
+export const BEDS = 'ward:beds';
+
+const MANDATE_SECONDS = 80_000;
 
 const GETTERS = {
   role: 'getRole',
@@ -10,30 +14,63 @@ const GETTERS = {
   request: 'getRequest',
 };
 
-/** Each list, and where the model keeps the things that it can hold. */
-const LISTS = [
-  ['listCheques', { direction: 'written' }, 'cheques'],
-  ['listCheques', { direction: 'received' }, 'cheques'],
-  ['listAccounts', {}, 'accounts'],
-  ['listHeldRoles', undefined, 'tokens'],
-  ['listRoles', { direction: 'given' }, 'tokens'],
-  ['listGrants', { direction: 'given' }, 'tokens'],
-  ['listGrants', { direction: 'received' }, 'tokens'],
-  ['listConsents', { direction: 'given' }, 'tokens'],
-  ['listRequests', { direction: 'received' }, 'tokens'],
-  ['listWaiting', {}, 'cheques'],
-  ['listPolicies', {}],
-];
+async function giveGrant({ as, cast }, { by, to, accountId, currency, cap, budget, ...op }) {
+  const [object, action] = accountId
+    ? [`account:${accountId}@${REALM}`, 'pay']
+    : op.isMandate
+      ? [BEDS, 'admit']
+      : [STORES, 'order'];
+  const { bundle } = await as(by).grant({
+    to: to ?? { role: op.toRole, by: cast.company },
+    object,
+    rights: {
+      actions: [action],
+      amount: money(cap, currency),
+      budget: money(budget, currency),
+      payees: op.payees,
+      final: op.final,
+    },
+    proofs: op.parentId && [op.parentId],
+    as: op.roleIds,
+    expiresAt: dateOf(op.exp),
+  });
+  return signed(bundle);
+}
 
 export const grantOperations = {
   assignRole: {
     choose({ m, cast, random }) {
-      const to = random.pick(cast.board.filter((name) => !m.isDirector(name)));
-      return to && { by: cast.company, to };
+      const lacks = ({ to, role }) => !m.rolesOf(to).some((held) => held.role === role);
+      return random.pick(cast.appointments.filter(lacks));
     },
-    claim: ({ to }) => `role ${to}`,
-    perform: async ({ as }, { by, to }) =>
-      signed((await as(by).assignRole({ to, role: 'director' })).bundle),
+    claim: ({ to, role }) => `role ${to} ${role}`,
+    perform: async ({ as }, { by, to, role }) =>
+      signed((await as(by).assignRole({ to, role })).bundle),
+  },
+
+  /** A grant of a signer's voice, on the joint account or the ward's beds, that outlasts the scene. */
+  mandate: {
+    choose(s) {
+      const { m, random, cast, focus } = s;
+      const accountId = focus.joint || (!focus.ward && random.chance(0.5)) ? cast.joint : undefined;
+      const budget = random.chance(0.9) ? random.between(90, 150) : undefined;
+      const to = random.chance(0.5) ? { toRole: 'clerk' } : { to: s.anyone() };
+      const terms = { ...to, accountId, budget, currency: 'GBP', isMandate: true };
+      const parent = random.chance(0.15) && random.pick(mandatesOn(s, accountId));
+      if (parent)
+        return {
+          ...terms,
+          by: holderOf(s, parent),
+          parentId: parent.id,
+          budget: parent.budget,
+          exp: parent.exp,
+        };
+      const by = chooseNamed(s, (m.accounts[accountId] ?? m.ward).policy);
+      const roleIds =
+        accountId && random.chance(0.5) ? undefined : m.rolesOf(by).map(({ id }) => id);
+      return { ...terms, by, roleIds, exp: s.world.now() + MANDATE_SECONDS };
+    },
+    perform: giveGrant,
   },
 
   grant: {
@@ -64,32 +101,16 @@ export const grantOperations = {
       if (random.chance(0.25)) return { ...terms, by: s.mostly(cast.server), currency: 'GBP' };
       const { id, holder, currency } = s.account();
       const toRole = id === cast.joint &&
-        random.chance(0.4) && { to: undefined, toDirectors: true };
+        random.chance(0.4) && { to: undefined, toRole: 'director' };
       return { ...terms, by: s.mostly(holder), accountId: id, currency, ...toRole };
     },
-    async perform({ as, cast }, { by, to, accountId, currency, cap, budget, ...op }) {
-      const { bundle } = await as(by).grant({
-        to: to ?? cast.director,
-        object: accountId ? `account:${accountId}@${REALM}` : STORES,
-        rights: {
-          actions: [accountId ? 'pay' : 'order'],
-          amount: money(cap, currency),
-          budget: money(budget, currency),
-          payees: op.payees,
-          final: op.final,
-        },
-        proofs: op.parentId && [op.parentId],
-        expiresAt: dateOf(op.exp),
-      });
-      return signed(bundle);
-    },
+    perform: giveGrant,
   },
 
   revokeToken: {
     choose({ random, recentTokens, mostly }) {
       const token = random.pick(recentTokens(random.pick(Object.keys(GETTERS))));
       const revoker = random.chance(0.5) ? token : (token?.parent ?? token);
-      // Whoever gave a role or grant beneath a consent or request may revoke that too.
       const by = token?.kind === 'grant' ? mostly(revoker.by) : token?.by;
       return by && { id: token.id, by };
     },
@@ -107,20 +128,6 @@ export const grantOperations = {
       const { status, remaining } = await as(by)[GETTERS[kind]]({ id });
       const passes = inspect && !(await as(by).inspect({ bundle })).refusal;
       return { status, passes, remaining: minorOf(remaining) };
-    },
-  },
-
-  browse: {
-    choose({ anyone, turn }) {
-      const [list, query, known] = LISTS[turn('list') % LISTS.length];
-      return { name: anyone(), list, query: query && { ...query, limit: 8 }, known: [known] };
-    },
-    async perform({ as }, { name, list, query }) {
-      const first = await as(name)[list](query);
-      const second =
-        first.nextCursor && (await as(name)[list]({ ...query, cursor: first.nextCursor }));
-      const items = [...first.items, ...(second?.items ?? [])];
-      return { ids: items.flatMap(({ id, kind }) => (id && kind !== 'objective' ? [id] : [])) };
     },
   },
 };

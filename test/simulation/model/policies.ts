@@ -1,0 +1,72 @@
+// docs/policies.md, by brute force. A role is written `{ role }`, since one company gives them all.
+
+export const chainOf = (grant) => (grant ? [grant, ...chainOf(grant.parent)] : []);
+
+const partsOf = (requirement) => requirement.all ?? requirement.of;
+
+/** A seat is what one voice must be: a name, a role, or several roles. */
+const seatsIn = (requirement) => partsOf(requirement)?.flatMap(seatsIn) ?? [requirement];
+
+const rolesOfSeat = (seat) => (seat.roles ?? [seat]).flatMap(({ role }) => role ?? []);
+
+export const seatsOf = (rules) => rules.flatMap((rule) => seatsIn(rule.require));
+
+export const rolesIn = (rules) => seatsOf(rules).flatMap(rolesOfSeat);
+
+export const fitting = ({ rules }, amount) => rules.filter(({ upTo }) => !(amount > upTo));
+
+export const fills = ({ name, roles }, seat) =>
+  typeof seat === 'string'
+    ? name === seat
+    : rolesOfSeat(seat).every((role) => roles.includes(role));
+
+/** A delegate speaks as whoever made the first grant, through the hands of everyone between. */
+export function voicesOf({ by, roles, grants }) {
+  if (grants.length === 0) return [{ name: by, roles, hands: [by] }];
+  return grants.map(chainOf).map((chain) => ({
+    name: chain.at(-1).by,
+    roles: chain.at(-1).roles,
+    hands: [by, ...chain.map((link) => link.by)],
+  }));
+}
+
+export const isNamed = (rules, token) =>
+  voicesOf(token).some((voice) => seatsOf(rules).some((seat) => fills(voice, seat)));
+
+/** Every way to meet `count` of some options with nobody in it twice. A way is a list of hands. */
+function waysOfAny(count, [first, ...rest]) {
+  if (count === 0) return [[]];
+  if (!first) return [];
+  const withFirst = waysOfAny(count - 1, rest).flatMap((others) =>
+    first
+      .filter((hands) => !hands.some((name) => others.includes(name)))
+      .map((hands) => [...hands, ...others]),
+  );
+  return [...withFirst, ...waysOfAny(count, rest)];
+}
+
+function waysToMeet(requirement, voices) {
+  const parts = partsOf(requirement);
+  if (!parts) return voices.filter((voice) => fills(voice, requirement)).map(({ hands }) => hands);
+  const options = parts.flatMap((part) => {
+    const ways = waysToMeet(part, voices);
+    // Under `atLeast`, a role counts once for each voice that shows it.
+    return requirement.of && !partsOf(part) ? ways.map((way) => [way]) : [ways];
+  });
+  return waysOfAny(requirement.atLeast ?? parts.length, options);
+}
+
+/** Whether these tokens together meet some rule, and speak for every listed participant. */
+export function meets(rules, tokens, participants = []) {
+  const voices = tokens.flatMap(voicesOf);
+  const isMet = (requirement) => waysToMeet(requirement, voices).length > 0;
+  return isMet({ all: participants }) && rules.some((rule) => isMet(rule.require));
+}
+
+export function setPolicy(m, owner, rules, { version, object }, hearer) {
+  if (JSON.stringify(rules) === JSON.stringify(owner.policy.rules))
+    return m.expect(version, owner.policy.version);
+  m.expect(version, owner.policy.version + 1);
+  m.set(owner, { policy: { rules, version, touched: m.round.number } });
+  m.tell('policy.set', object, hearer);
+}

@@ -1,0 +1,51 @@
+// Rounds in which rivals rush at one thing. A rush draws `size` operations from its `types`, or else
+// gives its own `steps`. `among` narrows the choice of cheques, and `next` is the round to follow.
+
+const inTurn = (first, ...rest) => first && { ...first, next: inTurn(...rest) };
+
+/** Gives a budget that will run out before the account's funds do. */
+function fundAndGrant({ random, world, anyone, account }) {
+  const { id, holder, currency } = account();
+  const terms = { budget: random.between(100, 150), exp: world.now() + 600 };
+  return [
+    { type: 'deposit', op: { id, amount: 250, currency } },
+    { type: 'grant', op: { by: holder, to: anyone(), accountId: id, currency, ...terms } },
+  ];
+}
+
+const LISTS = { types: ['listWaiting', 'listWaiting', 'listCheques'], size: 3 };
+
+const onJoint = (size, ...types) => ({ types, size, joint: true, among: 'account' });
+const onWard = (size, ...types) => ({ types, size, ward: true });
+
+/** Signers and their delegates write cheques, and consent while rivals spend the same budgets. */
+export const JOINT_CHEQUES = inTurn(
+  onJoint(5, 'mandate', 'mandate', 'mandate', 'assignRole', 'deposit', 'deposit'),
+  onJoint(4, 'writeCheque', 'writeCheque', 'writeCheque', 'deposit'),
+  onJoint(8, 'consentToCheque'),
+  onJoint(8, 'consentToCheque', 'consentToCheque', 'guarantee'),
+  onJoint(6, 'consentToCheque', 'guarantee', 'guarantee', 'redeem'),
+  LISTS,
+);
+
+export const JOINT_ACTIONS = inTurn(
+  onWard(3, 'mandate', 'mandate', 'assignRole'),
+  onWard(5, 'consentToObjective'),
+  onWard(6, 'consentToObjective', 'consentToObjective', 'decide'),
+  onWard(6, 'consentToObjective', 'decide', 'readObjective'),
+);
+
+export const RUSHES = [
+  { types: ['guarantee', 'redeem', 'redeem', 'endCheque', 'readCheque'], among: 'cheque', size: 6 },
+  { types: ['guarantee', 'guarantee', 'redeem', 'withdraw'], among: 'account', size: 6 },
+  inTurn(
+    { steps: fundAndGrant },
+    { types: ['writeCheque'], onGrant: 1, size: 5 },
+    { types: ['guarantee', 'guarantee', 'redeem'], among: 'grant', size: 8 },
+  ),
+  { types: ['consentToObjective', 'decide', 'decide', 'order'], size: 6 },
+  { types: ['close', 'deposit', 'withdraw', 'redeem', 'readEvents'], spare: true, size: 6 },
+  JOINT_CHEQUES,
+  JOINT_ACTIONS,
+  LISTS,
+];
