@@ -2,6 +2,7 @@
 // when it does them one at a time, in some order.
 import { accountRules } from './model/accounts.js';
 import { actionRules } from './model/actions.js';
+import { chequeSigningRules } from './model/cheque-signing.js';
 import { chequeRules } from './model/cheques.js';
 import { grantRules } from './model/grants.js';
 import { listRules } from './model/lists.js';
@@ -12,6 +13,7 @@ const RULES = {
   ...peopleRules,
   ...accountRules,
   ...grantRules,
+  ...chequeSigningRules,
   ...chequeRules,
   ...actionRules,
   ...listRules,

@@ -3,6 +3,7 @@
 import { HandlerDied } from './faults.js';
 
 const MAX_TRIES = 200;
+const REQUESTS_KEPT = 20;
 
 export class Violation extends Error {}
 
@@ -15,6 +16,8 @@ function requestOf(url, { method, headers, body = '' }) {
 
 export function createNetwork({ app, faults, sleep, random, errors }) {
   const counts = { requests: 0, unavailable: 0, databaseGaveUp: 0, answersLost: 0, doubled: 0 };
+  /** The last requests that had a body and succeeded. */
+  const recent = [];
   const mishap = () => random.chance(faults.rate / 3);
 
   /** Resolves to nothing if the outcome is unknown. */
@@ -23,6 +26,7 @@ export function createNetwork({ app, faults, sleep, random, errors }) {
     const response = await faults
       .invoke(() => app.fetch(requestOf(url, init)))
       .catch((error) => (error instanceof HandlerDied ? undefined : Promise.reject(error)));
+    if (response?.ok && init.body && recent.push({ url, ...init }) > REQUESTS_KEPT) recent.shift();
     if (!response || response.status < 500) return response;
     if (response.status !== 503)
       throw new Violation(`${init.method} ${url} failed`, { cause: errors.at(-1) });
@@ -62,5 +66,5 @@ export function createNetwork({ app, faults, sleep, random, errors }) {
     return first ?? both[0];
   };
 
-  return { counts, fetchFor };
+  return { counts, recent, fetchFor };
 }

@@ -5,6 +5,7 @@ import { createModel } from './model/model.js';
 import { accountOperations } from './operations/accounts.js';
 import { actionOperations } from './operations/actions.js';
 import { chequeOperations } from './operations/cheques.js';
+import { garbleOperations } from './operations/garble.js';
 import { grantOperations } from './operations/grants.js';
 import { listOperations } from './operations/lists.js';
 import { peopleOperations } from './operations/people.js';
@@ -18,6 +19,7 @@ export const OPERATIONS = {
   ...chequeOperations,
   ...actionOperations,
   ...listOperations,
+  ...garbleOperations,
 };
 
 export const ROUND_SIZE = 12;
@@ -45,6 +47,7 @@ const WEIGHTS = {
   readEvents: 3,
   readToken: 3,
   browse: 3,
+  garble: 3,
   readCheque: 2,
   revokeToken: 2,
   close: 2,

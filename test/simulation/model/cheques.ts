@@ -1,11 +1,6 @@
 import { checkCanSpend, post } from './accounts.js';
 import {
   allowForRoles,
-  checkIsAskedFor,
-  collect,
-  couldPickRoles,
-  expectBestRoles,
-  expectWaits,
   hasRacingBudget,
   hasRoom,
   isMetBy,
@@ -15,9 +10,9 @@ import {
   rulesOf,
   standing,
 } from './consents.js';
-import { charge, checkBudgets, linksOf, tokenOf } from './grants.js';
+import { charge, checkBudgets, linksOf } from './grants.js';
 import { MAYBE, not } from './model.js';
-import { isNamed, rolesIn, voicesOf } from './policies.js';
+import { isNamed } from './policies.js';
 
 /** A cheque is taken this long before its date, for the sake of clocks. */
 const EARLY_SECONDS = 60;
@@ -25,7 +20,7 @@ const SWEEP_AFTER_SECONDS = 30;
 
 export const isOpen = ({ status }) => status === 'issued' || status === 'guaranteed';
 
-function checkOpen(m, cheque) {
+export function checkOpen(m, cheque) {
   const { status, exp } = cheque;
   m.refuse(status === 'redeemed', 'already_redeemed');
   m.refuse(['stopped', 'declined', 'expired'].includes(status), status);
@@ -67,7 +62,7 @@ function relyOn(m, cheque, ids, amount) {
   m.set(cheque, { used });
 }
 
-function change(m, cheque, members, event) {
+export function change(m, cheque, members, event) {
   m.set(cheque, { ...members, listedAfter: m.round.indexedAfter });
   m.touch(cheque);
   const { by, to, account, used } = cheque;
@@ -110,62 +105,7 @@ function chooseInto(m, { to, account: drawnOn }, named) {
   return choices[0];
 }
 
-/** Those who could still sign are asked, under the policy of the moment, when an answer says it waits. */
-function noteWaiting(m, cheque, waits) {
-  expectWaits(m, matterOfCheque(cheque), waits);
-  if (waits) m.set(cheque, { askedUnder: cheque.account.policy.version });
-}
-
 export const chequeRules = {
-  writeCheque(m, { to, amount, currency, nbf, offline, ...op }) {
-    const [{ by }, account] = [op, m.accounts[op.accountId]];
-    const matter = { policy: account.policy, amount };
-    const offer = offerOf(m, op, amount, to);
-    const exp = Math.min(op.exp, ...offer.grants.map((grant) => grant.exp));
-    // The bank has not seen a cheque that was signed offline, so it has had no say.
-    if (!offline) {
-      m.checkCanSign(by);
-      allowForRoles(m, matter, offer);
-      const isHolder = voicesOf(offer).some(({ name }) => name === account.holder);
-      m.refuse(!isHolder && !isNamed(account.policy.rules, offer), 'not_authorised');
-      m.refuse(currency !== account.currency, 'currency_mismatch');
-      m.refuse(nbf >= exp, 'expired');
-      checkCanSpend(m, account);
-    }
-    return (answer) => {
-      const terms = { by, to, account, amount, nbf, exp, offline, consents: [], used: [] };
-      const cheque = tokenOf(m, answer, terms, offer.grants);
-      m.set(m.cheques, { [cheque.id]: cheque });
-      if (offline) return m.set(cheque, { status: 'issued' });
-      m.expect(m.stands(cheque), true);
-      expectBestRoles(m, matter, offer, cheque, []);
-      const rules = rulesOf(matter);
-      const isPicked =
-        !offer.chosen && offer.grants.length === 0 && couldPickRoles(m, matter, offer);
-      const idle = cheque.roles.filter((role) => !rolesIn(rules).includes(role));
-      if (isPicked && isNamed(rules, offer)) m.expect({ idle }, { idle: [] });
-      noteWaiting(m, cheque, answer.waits);
-      change(m, cheque, { status: 'issued' }, 'cheque.issued');
-    };
-  },
-
-  consentToCheque(m, op) {
-    const cheque = m.cheques[op.id];
-    const matter = matterOfCheque(cheque);
-    m.checkCanSign(op.by);
-    const offer = offerOf(m, op, cheque.amount, cheque.to);
-    checkOpen(m, cheque);
-    checkIsAskedFor(m, matter, offer);
-    m.refuse(cheque.status === 'guaranteed', 'already_guaranteed');
-    m.refuse(!m.stands(cheque), 'revoked');
-    return (answer) => {
-      const consent = collect(m, matter, offer, answer, { cheque });
-      if (!consent) return expectWaits(m, matter, answer.waits);
-      change(m, cheque, { consents: [...cheque.consents, consent] }, 'cheque.consented');
-      noteWaiting(m, cheque, answer.waits);
-    };
-  },
-
   guarantee(m, { id, by }) {
     const cheque = m.cheques[id];
     m.refuse(by !== cheque.by && by !== cheque.to, 'wrong_recipient', 'not_found');

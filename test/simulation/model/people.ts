@@ -56,6 +56,11 @@ export const peopleRules = {
     return ({ url }) => m.expect(url, m.people[name].url);
   },
 
+  garble:
+    (m) =>
+    ({ status }) =>
+      m.expect({ refused: status >= 400 }, { refused: true }),
+
   /** What the feeds hold is judged at the end, against `changes` and `told`. */
   readEvents: () => () => {},
 };
