@@ -20,19 +20,21 @@ const onWard = (size, ...types) => ({ types, size, ward: true });
 
 /** Signers and their delegates write cheques, and consent while rivals spend the same budgets. */
 export const JOINT_CHEQUES = inTurn(
-  onJoint(5, 'mandate', 'mandate', 'mandate', 'assignRole', 'deposit', 'deposit'),
-  onJoint(4, 'writeCheque', 'writeCheque', 'writeCheque', 'deposit'),
+  onJoint(4, 'setAccountPolicy', 'assignRole', 'deposit', 'deposit', 'deposit'),
+  onJoint(4, 'mandate', 'mandate', 'mandate', 'deposit'),
+  onJoint(4, 'writeCheque'),
   onJoint(8, 'consentToCheque'),
-  onJoint(8, 'consentToCheque', 'consentToCheque', 'guarantee'),
-  onJoint(6, 'consentToCheque', 'guarantee', 'guarantee', 'redeem'),
+  onJoint(4, 'guarantee', 'guarantee', 'deposit'),
+  onJoint(7, 'consentToCheque', 'consentToCheque', 'consentToCheque', 'guarantee'),
   LISTS,
+  onJoint(6, 'guarantee', 'guarantee', 'redeem', 'redeem', 'endCheque'),
 );
 
 export const JOINT_ACTIONS = inTurn(
-  onWard(3, 'mandate', 'mandate', 'assignRole'),
+  onWard(3, 'setWardPolicy', 'mandate', 'mandate', 'mandate', 'assignRole'),
   onWard(5, 'consentToObjective'),
   onWard(6, 'consentToObjective', 'consentToObjective', 'decide'),
-  onWard(6, 'consentToObjective', 'decide', 'readObjective'),
+  onWard(6, 'consentToObjective', 'consentToObjective', 'decide', 'readObjective'),
 );
 
 export const RUSHES = [

@@ -99,7 +99,7 @@ export function createScene(world, random, number, rushes) {
     cheque(suits) {
       const { among, cheque, account, grant } = s.focus;
       if (among === 'cheque') return cheque;
-      const recent = Object.values(m.cheques).slice(-40);
+      const recent = Object.values(m.cheques).slice(s.focus.joint ? -6 : -40);
       if (random.chance(0.08)) return random.pick(recent);
       const near = (each) =>
         (among !== 'account' || each.account === account) &&

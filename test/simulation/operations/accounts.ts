@@ -17,10 +17,11 @@ export const accountOperations = {
   },
 
   deposit: {
-    choose({ random, account }) {
+    choose({ random, account, focus }) {
       const { id, currency, balance, held, spare } = account();
       // Funds are kept short, so that rivals for them cannot all be paid.
-      if (balance - held > (spare ? 0 : 200) && random.chance(0.8)) return undefined;
+      if (balance - held > (spare ? 0 : focus.joint ? 400 : 200) && random.chance(0.8))
+        return undefined;
       const amount = random.between(20, 250);
       return { id, amount, currency: random.chance(0.03) ? 'JPY' : currency };
     },

@@ -65,7 +65,7 @@ export const chequeOperations = {
         ...writer,
         to: random.pick(Object.keys(m.people).filter((name) => name !== by)),
         accountId: account.id,
-        amount: random.between(5, 100),
+        amount: focus.joint ? random.between(40, 90) : random.between(5, 100),
         currency: !writer.grantIds && !offline && random.chance(0.02) ? 'JPY' : account.currency,
         nbf,
         exp: (nbf || world.now()) + random.between(15, random.chance(0.4) ? 60 : 400),
@@ -94,10 +94,14 @@ export const chequeOperations = {
         ({ account, status }) => account.id === s.cast.joint && status === 'issued',
       );
       if (chosen?.account.id !== s.cast.joint) return undefined;
-      return {
-        id: chosen.id,
-        ...chooseSigner(s, chooseNamed(s, chosen.account.policy), s.cast.joint),
-      };
+      const { id, account, grants } = chosen;
+      // A second holder of a role can consent on the very grant that the cheque rests on.
+      const shared = s.random.pick(grants.filter(({ isMandate }) => isMandate));
+      if (shared && s.random.chance(0.3))
+        return { id, by: holderOf(s, shared), grantIds: [shared.id] };
+      const [name, other] = [chooseNamed(s, account.policy), chooseNamed(s, account.policy)];
+      const hasSpoken = [chosen, ...chosen.consents].some(({ by }) => by === name);
+      return { id, ...chooseSigner(s, hasSpoken ? other : name, account.id) };
     },
     claim: ({ id, by }) => `consent ${id} ${by}`,
     async perform({ as }, { id, by, grantIds, roleIds }) {

@@ -53,8 +53,8 @@ export const grantOperations = {
     choose(s) {
       const { m, random, cast, focus } = s;
       const accountId = focus.joint || (!focus.ward && random.chance(0.5)) ? cast.joint : undefined;
-      const budget = random.chance(0.9) ? random.between(90, 150) : undefined;
-      const to = random.chance(0.5) ? { toRole: 'clerk' } : { to: s.anyone() };
+      const budget = random.chance(0.9) ? random.between(90, 130) : undefined;
+      const to = random.chance(0.7) ? { toRole: 'clerk' } : { to: s.anyone() };
       const terms = { ...to, accountId, budget, currency: 'GBP', isMandate: true };
       const parent = random.chance(0.15) && random.pick(mandatesOn(s, accountId));
       if (parent)
