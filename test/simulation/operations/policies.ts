@@ -21,7 +21,7 @@ const SHAPES = [
 /** Rules in any order: some for any amount, and some that need less for a small one. */
 export function chooseRules({ random, cast }, ...always) {
   const shape = () => random.pick(SHAPES)(...random.shuffled(cast.board));
-  const forAny = [...shape(), ...(random.chance(0.3) ? shape() : [])];
+  const forAny = [...shape(), ...(random.chance(0.5) ? shape() : [])];
   const forSmall = [
     ...always,
     ...[clerk, { roles: [director, cfo] }].filter(() => random.chance(0.2)),
@@ -57,13 +57,16 @@ export const holderOf = ({ random, cast }, grant) =>
 export const mandatesOn = ({ m }, accountId) =>
   Object.values(m.tokens)
     .filter((token) => token.isMandate && token.accountId === accountId && m.stands(token))
-    .slice(-6);
+    .slice(-10);
 
 /** Who signs for `name`: a delegate on one of its grants, or itself, at times in a chosen role. */
-export function chooseSigner(s, name, accountId, byDelegate = 0.5) {
+export function chooseSigner(s, name, accountId) {
   const { m, random } = s;
-  const grant = random.pick(mandatesOn(s, accountId).filter(({ giver }) => giver === name));
-  if (grant && random.chance(byDelegate))
+  const given = mandatesOn(s, accountId).filter(({ giver }) => giver === name);
+  // One that has been used is likely to have too little left.
+  const grant =
+    (random.chance(0.5) && given.findLast(({ used }) => used > 0)) || random.pick(given);
+  if (grant && random.chance(0.6))
     return { by: s.mostly(holderOf(s, grant)), grantIds: [grant.id] };
   const by = s.mostly(name);
   const role = random.chance(0.2) && random.pick(m.rolesOf(by));
