@@ -11,7 +11,7 @@ import {
   standing,
 } from './consents.js';
 import { charge, checkBudgets, linksOf } from './grants.js';
-import { MAYBE, not } from './model.js';
+import { MAYBE, not, UNSEEN } from './model.js';
 import { isNamed } from './policies.js';
 
 /** A cheque is taken this long before its date, for the sake of clocks. */
@@ -165,8 +165,8 @@ export const chequeRules = {
     allowForRoles(m, matter, offer);
     m.refuse(
       !parties.includes(by) && !isNamed(rulesOf(matter), offer),
+      ...UNSEEN,
       'not_authorised',
-      'not_found',
     );
     if (cheque.status !== status) checkOpen(m, cheque);
     m.refuse(cheque.status === 'guaranteed' && status === 'stopped', 'already_guaranteed');

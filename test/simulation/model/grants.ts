@@ -1,3 +1,4 @@
+import { UNSEEN } from './model.js';
 import { chainOf, fills, seatsOf } from './policies.js';
 
 /** Every grant beneath these tokens, each once. */
@@ -108,7 +109,7 @@ export const grantRules = {
     m.checkCanSign(by);
     // Whoever gave a role or a grant beneath a token may revoke the token too.
     const givers = (each) => [each.by, ...(each.restsOn ?? []).flatMap(givers)];
-    m.refuse(!givers(token).includes(by), 'not_authorised', 'not_found');
+    m.refuse(!givers(token).includes(by), ...UNSEEN, 'not_authorised');
     return () => {
       if (token.revoked) return;
       m.set(token, { revoked: m.round.number });

@@ -5,6 +5,9 @@ import { isDeepStrictEqual } from 'node:util';
 /** Within the clocks' skew of a deadline, either answer is right. */
 export const MAYBE = 'maybe';
 
+/** A token that the caller may not see is not there: by its id, or beneath what the caller signed. */
+export const UNSEEN = ['not_found', 'missing_proof'];
+
 /** Not an `Error`: the judge meets thousands, and has no use for their stacks. */
 export class Mismatch {
   constructor(message) {
@@ -92,7 +95,7 @@ export function createModel() {
     allowForRole: (name) =>
       m.mayRefuse(
         m.hasUnsettledRole(name),
-        'not_found',
+        ...UNSEEN,
         'not_authorised',
         'wrong_recipient',
         'revoked',
