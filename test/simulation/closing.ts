@@ -42,6 +42,14 @@ export function* closing(s) {
   );
 }
 
+/** What an event tells of. One event can tell of a consent and of the request that it completed. */
+function changesIn({ type, subject, data }) {
+  if (type === 'objective.consented') return [`objective.answered ${subject.id} ${data.by}`];
+  if (type !== 'objective.assembled') return [`${type} ${subject.id}`];
+  const answered = data.by ? [`objective.answered ${subject.id} ${data.by}`] : [];
+  return [`${type} ${data.request}`, ...answered];
+}
+
 /** Every change has its event, once, for each party; and no event tells of a change not made. */
 export async function checkFeeds({ m, callers }, refusals) {
   const heard = {};
@@ -49,28 +57,30 @@ export async function checkFeeds({ m, callers }, refusals) {
     for (let after = '0'; after !== undefined; ) after = await readFeed(caller, Number(after), 100);
     if (new Set(caller.feed.map(({ id }) => id)).size < caller.feed.length)
       throw new Violation(`the feed of ${name} repeats an event`);
-    for (const { type, subject } of caller.feed) {
-      const change = `${type} ${subject.id}`;
-      if (!m.changes[change] && !REPEATABLE.includes(type))
+    for (const change of caller.feed.flatMap(changesIn)) {
+      const [type] = change.split(' ');
+      const count = (heard[`${name} ${change}`] ?? 0) + 1;
+      heard[`${name} ${change}`] = count;
+      // A request may be assembled and die before any answer shows it.
+      const mayBeUnknown =
+        REPEATABLE.includes(type) || (type === 'objective.assembled' && count === 1);
+      if (!m.changes[change] && !mayBeUnknown)
         throw new Violation(`${name} heard of ${change}, which did not happen`);
-      heard[`${name} ${change}`] = (heard[`${name} ${change}`] ?? 0) + 1;
     }
     return caller.feed.length;
   };
   const lengths = await Promise.all(Object.entries(callers).map(hear));
-  const repeats = Object.fromEntries(
-    Object.values(m.objectives).map((each) => [
-      `${m.ward.server} objective.consented ${each.id}`,
-      each.repeats,
-    ]),
-  );
   for (const [event, count] of Object.entries(m.told)) {
-    if (!(heard[event] >= count && heard[event] <= count + (repeats[event] ?? 0)))
+    if (!(heard[event] >= count && heard[event] <= count + (m.maybeTold[event] ?? 0)))
       throw new Violation(`${event} was heard ${heard[event] ?? 0} times, and not ${count}`);
   }
   for (const { type, op, code } of refusals) {
-    const bounced = type === 'redeem' && code === 'insufficient_funds';
-    if (bounced && !heard[`${op.by} cheque.bounced ${op.id}`])
+    const byPayee = ['redeem', 'guarantee'].includes(type) && op.by === m.cheques[op.id].to;
+    const bounced = byPayee && code === 'insufficient_funds';
+    if (
+      bounced &&
+      ![op.by, m.cheques[op.id].by].every((name) => heard[`${name} cheque.bounced ${op.id}`])
+    )
       throw new Violation(`nobody heard that ${op.id} bounced`);
   }
   return lengths.reduce((sum, length) => sum + length);

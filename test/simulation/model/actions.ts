@@ -6,6 +6,7 @@ import {
   hasRoom,
   isMet,
   isMetBy,
+  live,
   offerOf,
   reliedOn,
   rulesOf,
@@ -36,36 +37,27 @@ function works(m, matter, request) {
   return rest.every((each) => hasRoom(each, matter.amount)) && (racing.length === 0 || MAYBE);
 }
 
-/** Whenever the live consents meet the policy, the answer has a request that works. True if it is new. */
+/**
+ * Whenever the live consents meet the policy, an answer has a request that works. Any look at an
+ * objective can assemble one, so the model learns of each from the first answer that shows it.
+ */
 function expectRequest(m, objective, given) {
+  if (objective.spent && !given) return;
   const matter = matterOfObjective(m, objective);
   const earlier = objective.request;
-  if (given?.id === earlier?.id && given) {
-    m.expect(
-      { requestWorks: works(m, matter, earlier) !== false || objective.spent === true },
-      { requestWorks: true },
-    );
-    return false;
+  const serves = earlier?.policy === matter.policy && works(m, matter, earlier) === true;
+  if (serves) m.expect(given?.id, earlier.id);
+  if (!given) return m.expect({ assembled: false }, { assembled: isMet(m, matter) === true });
+  let request = m.tokens[given.id];
+  if (!request) {
+    const restsOn = reliedOn(m, matter, given.proofs);
+    request = { id: given.id, kind: 'request', objective, restsOn, policy: matter.policy };
+    m.set(m.tokens, { [request.id]: request });
+    m.set(objective, { request });
+    m.tell('objective.assembled', request.id, m.ward.server);
   }
-  m.expect({ keepsRequest: false }, { keepsRequest: works(m, matter, earlier) === true });
-  if (!given) {
-    m.expect({ assembled: false }, { assembled: isMet(m, matter) === true });
-    m.set(objective, { request: undefined });
-    return false;
-  }
-  const request = {
-    id: given.id,
-    kind: 'request',
-    objective,
-    restsOn: reliedOn(m, matter, given.proofs),
-  };
-  m.expect(
-    { requestWorks: works(m, matter, request) !== false, known: given.id in m.tokens },
-    { requestWorks: true, known: false },
-  );
-  m.set(m.tokens, { [request.id]: request });
-  m.set(objective, { request });
-  return true;
+  const requestWorks = objective.spent || works(m, matter, request) !== false;
+  m.expect({ requestWorks }, { requestWorks: true });
 }
 
 export const actionRules = {
@@ -99,18 +91,15 @@ export const actionRules = {
         refusers: objective.refusers.filter((name) => name !== op.by),
         answered: [...objective.answered, op.by],
       });
-      const assembled = expectRequest(m, objective, answer.request);
-      if (assembled || consent) {
-        const askedUnder = objective.request ? 0 : matter.policy.version;
-        m.set(objective, { askedUnder, listedAfter: m.round.indexedAfter });
-        return m.tell(
-          assembled ? 'objective.assembled' : 'objective.consented',
-          objective.id,
-          server,
-        );
+      const subject = `${objective.id} ${op.by}`;
+      if (consent) {
+        m.set(objective, { askedUnder: matter.policy.version, listedAfter: m.round.indexedAfter });
+        m.tell('objective.answered', subject, server);
+      } else if (answer.request) {
+        // A repeat has the authority look again, and is named in the event if that assembles a request.
+        m.mayTell('objective.answered', subject, server);
       }
-      // A repeat has the authority look again, which is a change if it had stopped looking.
-      m.set(objective, { repeats: (objective.repeats ?? 0) + 1 });
+      expectRequest(m, objective, answer.request);
     };
   },
 
@@ -140,19 +129,15 @@ export const actionRules = {
     (m, { patient }) =>
     ({ agreed, refused, status, request }) => {
       const objective = m.objectives[patient];
-      const names = new Set(
-        standing(m, objective)
-          .flatMap(voicesOf)
-          .map(({ name }) => name),
-      );
-      m.expect(
-        [agreed.toSorted(), refused.toSorted()],
-        [[...names].sort(), objective.refusers.toSorted()],
-      );
-      if (m.isRacing(objective)) return;
-      m.expect(status === 'carried_out', objective.spent === true);
-      const requestWorks = works(m, matterOfObjective(m, objective), m.tokens[request]) !== false;
-      if (request && !objective.spent) m.expect({ requestWorks }, { requestWorks: true });
+      const matter = matterOfObjective(m, objective);
+      m.expect(refused.toSorted(), objective.refusers.toSorted());
+      if (!m.isRacing(objective)) m.expect(status === 'carried_out', objective.spent === true);
+      if (status === 'carried_out') m.expect(objective.spent, true);
+      else expectRequest(m, objective, request);
+      if (matter.consents.some((each) => hasRacingBudget(m, each))) return;
+      const counted = status === 'carried_out' ? standing(m, matter) : live(m, matter);
+      const names = new Set(counted.flatMap(voicesOf).map(({ name }) => name));
+      m.expect(agreed.toSorted(), [...names].sort());
     },
 
   order(m, { amount, ...op }) {

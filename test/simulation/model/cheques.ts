@@ -11,7 +11,7 @@ import {
   standing,
 } from './consents.js';
 import { charge, checkBudgets, linksOf } from './grants.js';
-import { MAYBE, not, UNSEEN } from './model.js';
+import { not, UNSEEN } from './model.js';
 import { isNamed } from './policies.js';
 
 /** A cheque is taken this long before its date, for the sake of clocks. */
@@ -40,14 +40,7 @@ function checkMaySpend(m, cheque, amount) {
   const matter = matterOfCheque(cheque);
   m.refuse(!m.stands(cheque), 'revoked');
   if (!isMetBy(matter, standing(m, matter))) m.refuse(true, 'not_authorised');
-  else if (!isMetBy(matter, live(m, matter))) {
-    // Consents are picked for the whole cheque, even if only a part of it is then redeemed.
-    m.refuse(
-      !isMetBy(matter, live(m, matter, amount)) || MAYBE,
-      'budget_exceeded',
-      'not_authorised',
-    );
-  }
+  else m.refuse(!isMetBy(matter, live(m, matter, amount)), 'budget_exceeded');
   checkBudgets(m, [cheque], amount);
   checkCanSpend(m, cheque.account, amount);
 }

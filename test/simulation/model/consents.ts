@@ -3,7 +3,7 @@
 // holds the cheque if there is one.
 import { budgetsOf, checkHolds, checkWithin, keep } from './grants.js';
 import { MAYBE } from './model.js';
-import { fills, fitting, isNamed, meets, seatsOf, voicesOf } from './policies.js';
+import { fitting, isNamed, meets, seatsOf, voicesOf } from './policies.js';
 
 export const rulesOf = ({ policy, amount }) => fitting(policy, amount);
 
@@ -75,6 +75,15 @@ export function checkIsAskedFor(m, matter, offer, isAskedFor = isNamed(rulesOf(m
   m.refuse(!isAskedFor && (!hasConsented || MAYBE), 'not_authorised', 'not_found');
 }
 
+/** The consent that someone could give in all its roles, if it may take part. */
+export function inPerson(m, { participants }, by) {
+  const roles = m.rolesOf(by).map(({ role }) => role);
+  return participants?.includes(by) === false ? undefined : { by, grants: [], roles };
+}
+
+const subsetsOf = (items) =>
+  items.reduce((sets, item) => sets.flatMap((set) => [set, [...set, item]]), [[]]);
+
 /** Returns the consent if it is new. A signer's earlier one will do only if this adds nothing. */
 export function collect(m, matter, offer, answer, members) {
   const earlier = standing(m, matter).filter(({ by }) => by === offer.by);
@@ -86,19 +95,17 @@ export function collect(m, matter, offer, answer, members) {
     expectBestRoles(m, matter, offer, consent, [...matter.lead, ...live(m, matter)]);
     return consent;
   }
-  if (!couldPickRoles(m, matter, offer) || isMet(m, matter) || !hasRoom(offer, matter.amount))
-    return undefined;
-  if (hasRacingBudget(m, offer)) return undefined;
-  const [voice] = voicesOf(offer);
-  const given = earlier
-    .filter((each) => hasRoom(each, matter.amount) || hasRacingBudget(m, each))
-    .flatMap(voicesOf)
-    .filter(({ name }) => name === voice.name);
-  const seats = [...seatsOf(rulesOf(matter)), ...(matter.participants ?? [])];
-  const dropped = seats.filter(
-    (seat) => fills(voice, seat) && !given.some((each) => fills(each, seat)),
-  );
-  m.expect({ dropped }, { dropped: [] });
+  const usable = live(m, matter);
+  const isSure =
+    couldPickRoles(m, matter, offer) &&
+    ![offer, ...matter.consents].some((each) => hasRacingBudget(m, each));
+  if (isSure && hasRoom(offer, matter.amount)) {
+    // It was needed if, with some set of further signers, it would make all the difference.
+    const dropped = subsetsOf(Object.keys(m.people).filter((name) => name !== offer.by))
+      .map((names) => [...usable, ...names.flatMap((name) => inPerson(m, matter, name) ?? [])])
+      .some((others) => !isMetBy(matter, others) && isMetBy(matter, [...others, offer]));
+    m.expect({ dropped }, { dropped: false });
+  }
   return undefined;
 }
 

@@ -2,9 +2,8 @@
 // of their own, and must be exact for all that an index has had time to list.
 import { matterOfObjective } from './actions.js';
 import { isOpen, matterOfCheque } from './cheques.js';
-import { isMetBy, live, standing } from './consents.js';
+import { inPerson, isMetBy, live, standing } from './consents.js';
 import { not } from './model.js';
-import { voicesOf } from './policies.js';
 
 const isListed = (m, { listedAfter }) => listedAfter <= m.round.callsBefore;
 
@@ -20,7 +19,7 @@ function expectListed(m, ids, rows) {
 function waitingRow(m, name, thing, matter, open) {
   const consents = open ? live(m, matter) : [];
   const may = open && !isMetBy(matter, consents);
-  const inPerson = { by: name, grants: [], roles: m.rolesOf(name).map(({ role }) => role) };
+  const own = inPerson(m, matter, name);
   const must =
     may === true &&
     open === true &&
@@ -28,8 +27,8 @@ function waitingRow(m, name, thing, matter, open) {
     isListed(m, thing) &&
     !m.hasUnsettledRole(name) &&
     !thing.refusers?.includes(name) &&
-    ![...matter.lead, ...consents].flatMap(voicesOf).some((voice) => voice.name === name) &&
-    isMetBy(matter, [...consents, inPerson]);
+    own !== undefined &&
+    isMetBy(matter, [...consents, own]);
   return { id: thing.id, may, must };
 }
 

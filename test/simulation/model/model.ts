@@ -32,6 +32,7 @@ export function createModel() {
     /** How often each change was made, and how often each person must hear of it. */
     changes: {},
     told: {},
+    maybeTold: {},
     /** The round being judged: its number, and the earliest and latest that any clock showed. */
     round: { number: 0, from: 0, to: 0 },
     reasons: [],
@@ -73,6 +74,11 @@ export function createModel() {
       const count = (tally, key) => m.set(tally, { [key]: (tally[key] ?? 0) + 1 });
       count(m.changes, `${type} ${subject}`);
       for (const name of new Set(people)) count(m.told, `${name} ${type} ${subject}`);
+    },
+
+    mayTell(type, subject, name) {
+      const key = `${name} ${type} ${subject}`;
+      m.set(m.maybeTold, { [key]: (m.maybeTold[key] ?? 0) + 1 });
     },
 
     keyOf(certificate) {

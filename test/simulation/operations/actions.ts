@@ -2,6 +2,10 @@ import { claimsOf, dateOf, money, signed } from './answers.js';
 import { BEDS, STORES } from './grants.js';
 import { chooseNamed, chooseRules, chooseSigner, inApiTerms } from './policies.js';
 
+async function requestOf({ as, cast }, id) {
+  return id && { id, proofs: claimsOf((await as(cast.server).getRequest({ id })).bundle).proofs };
+}
+
 export const actionOperations = {
   setWardPolicy: {
     choose: (s) => ({ server: s.cast.server, rules: chooseRules(s) }),
@@ -27,7 +31,9 @@ export const actionOperations = {
       return { ...chooseSigner(s, name), ...admission, byId: random.chance(0.5) };
     },
     claim: ({ by, patient }) => `answer ${patient} ${by}`,
-    async perform({ m, as, cast: { server } }, { by, patient, amount, participants, ...op }) {
+    async perform(s, { by, patient, amount, participants, ...op }) {
+      const { m, as } = s;
+      const { server } = s.cast;
       const known = op.byId && m.objectives[patient]?.id;
       const rights = { actions: ['admit'], amount: money(amount) };
       const proposal = { server, object: BEDS, rights, details: { patient }, participants };
@@ -37,8 +43,7 @@ export const actionOperations = {
         as: op.roleIds,
       };
       const { bundle, objective, request: id } = await as(by).consent(fields);
-      const assembled = id && claimsOf((await as(server).getRequest({ id })).bundle);
-      return { ...signed(bundle), objective, request: id && { id, proofs: assembled.proofs } };
+      return { ...signed(bundle), objective, request: await requestOf(s, id) };
     },
   },
 
@@ -59,10 +64,11 @@ export const actionOperations = {
       const { patient } = random.pick(focus.admissions);
       return m.objectives[patient] && { patient };
     },
-    async perform({ m, as, cast }, { patient }) {
+    async perform(s, { patient }) {
+      const { m, as, cast } = s;
       const { id } = m.objectives[patient];
       const { agreed, refused, status, request } = await as(cast.server).getObjective({ id });
-      return { agreed, refused, status, request };
+      return { agreed, refused, status, request: await requestOf(s, request) };
     },
   },
 

@@ -1,4 +1,6 @@
 import { sweep } from '../../../functions/bank/cheques/sweep.js';
+import { keys } from '../../../functions/store/layout.js';
+import { createReader } from '../../../functions/store/reader.js';
 import { issue } from '../../../shared/saproxy/issue.js';
 import { HandlerDied } from '../faults.js';
 import { REALM } from '../world.js';
@@ -138,9 +140,10 @@ export const chequeOperations = {
       const paid = await s
         .as(by)
         .redeem({ ...present(s, op), amount: money(amount, account.currency), into });
-      const mayRestOnConsents = account.id === s.cast.joint && !account.requireGuarantee;
-      const request = mayRestOnConsents && (await s.as(by).getRequest({ id: paid.id }));
-      const consents = request ? claimsOf(request.bundle).proofs.slice(1) : [];
+      // No answer says which consents a plain cheque was paid on, so the table is asked.
+      const paidOn =
+        account.id === s.cast.joint && (await createReader(s.world.plain)(keys.cheque(op.id)));
+      const consents = paidOn ? paidOn.authority.consents : [];
       return { amount: minorOf(paid.amount), into: paid.into, consents };
     },
   },
