@@ -3,7 +3,7 @@
 // holds the cheque if there is one.
 import { budgetsOf, checkHolds, checkWithin, keep } from './grants.js';
 import { MAYBE } from './model.js';
-import { fitting, isNamed, meets, seatsOf, voicesOf } from './policies.js';
+import { doesMore, fitting, isNamed, meets, seatsOf, voicesOf } from './policies.js';
 
 export const rulesOf = ({ policy, amount }) => fitting(policy, amount);
 
@@ -61,12 +61,10 @@ export function allowForRoles(m, { policy }, offer) {
 /** The roles that were picked for a token must do as much as all of its signer's would have. */
 export function expectBestRoles(m, matter, offer, token, others) {
   if (offer.chosen) return m.expect(token.roles, offer.roles);
-  const [rules, { participants }] = [rulesOf(matter), matter];
-  if (couldPickRoles(m, matter, offer) && meets(rules, [offer, ...others], participants))
-    m.expect(
-      { enoughRoles: meets(rules, [token, ...others], participants) },
-      { enoughRoles: true },
-    );
+  if (!couldPickRoles(m, matter, offer) || token.roles.length === offer.roles.length) return;
+  const [all, picked] = [offer, token].map((each) => [each, ...others]);
+  const rolesLost = doesMore(m, rulesOf(matter), all, picked, matter.participants);
+  m.expect({ rolesLost }, { rolesLost: false });
 }
 
 export function checkIsAskedFor(m, matter, offer, isAskedFor = isNamed(rulesOf(matter), offer)) {
@@ -74,15 +72,6 @@ export function checkIsAskedFor(m, matter, offer, isAskedFor = isNamed(rulesOf(m
   const hasConsented = standing(m, matter).some(({ by }) => by === offer.by);
   m.refuse(!isAskedFor && (!hasConsented || MAYBE), 'not_authorised', 'not_found');
 }
-
-/** The consent that someone could give in all its roles, if it may take part. */
-export function inPerson(m, { participants }, by) {
-  const roles = m.rolesOf(by).map(({ role }) => role);
-  return participants?.includes(by) === false ? undefined : { by, grants: [], roles };
-}
-
-const subsetsOf = (items) =>
-  items.reduce((sets, item) => sets.flatMap((set) => [set, [...set, item]]), [[]]);
 
 /** Returns the consent if it is new. A signer's earlier one will do only if this adds nothing. */
 export function collect(m, matter, offer, answer, members) {
@@ -100,10 +89,8 @@ export function collect(m, matter, offer, answer, members) {
     couldPickRoles(m, matter, offer) &&
     ![offer, ...matter.consents].some((each) => hasRacingBudget(m, each));
   if (isSure && hasRoom(offer, matter.amount)) {
-    // It was needed if, with some set of further signers, it would make all the difference.
-    const dropped = subsetsOf(Object.keys(m.people).filter((name) => name !== offer.by))
-      .map((names) => [...usable, ...names.flatMap((name) => inPerson(m, matter, name) ?? [])])
-      .some((others) => !isMetBy(matter, others) && isMetBy(matter, [...others, offer]));
+    const given = [...matter.lead, ...usable];
+    const dropped = doesMore(m, rulesOf(matter), [...given, offer], given, matter.participants);
     m.expect({ dropped }, { dropped: false });
   }
   return undefined;

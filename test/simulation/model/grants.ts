@@ -1,5 +1,5 @@
 import { UNSEEN } from './model.js';
-import { chainOf, fills, seatsOf } from './policies.js';
+import { chainOf, doesMore, fitting, inPerson } from './policies.js';
 
 /** Every grant beneath these tokens, each once. */
 export const linksOf = (...tokens) => [
@@ -53,14 +53,19 @@ export function keep(m, answer, members, grants) {
 }
 
 /** With no `as`, a first grant on an account shows the roles that its policy calls for. */
-function expectGiversRoles(m, { by, roles, accountId }) {
+function expectGiversRoles(m, token) {
+  const {
+    by,
+    accountId,
+    cap = Number.POSITIVE_INFINITY,
+    budget = Number.POSITIVE_INFINITY,
+  } = token;
   const { policy } = m.accounts[accountId];
-  if (m.hasUnsettledRole(by) || m.isRacing(policy) || seatsOf(policy.rules).includes(by)) return;
-  const voice = { name: by, roles: m.rolesOf(by).map(({ role }) => role) };
-  const lost = seatsOf(policy.rules).filter(
-    (seat) => fills(voice, seat) && !fills({ roles }, seat),
-  );
-  m.expect({ lost }, { lost: [] });
+  if (m.hasUnsettledRole(by) || m.isRacing(policy)) return;
+  const rules = fitting(policy, Math.min(cap, budget));
+  const all = inPerson(m, by);
+  const rolesLost = all.roles.length > token.roles.length && doesMore(m, rules, [all], [token]);
+  m.expect({ rolesLost }, { rolesLost: false });
 }
 
 function grant(m, { parentId, roleIds, ...op }) {

@@ -2,8 +2,9 @@
 // of their own, and must be exact for all that an index has had time to list.
 import { matterOfObjective } from './actions.js';
 import { isOpen, matterOfCheque } from './cheques.js';
-import { inPerson, isMetBy, live, standing } from './consents.js';
+import { isMetBy, live, standing } from './consents.js';
 import { not } from './model.js';
+import { inPerson } from './policies.js';
 
 const isListed = (m, { listedAfter }) => listedAfter <= m.round.callsBefore;
 
@@ -19,7 +20,7 @@ function expectListed(m, ids, rows) {
 function waitingRow(m, name, thing, matter, open) {
   const consents = open ? live(m, matter) : [];
   const may = open && !isMetBy(matter, consents);
-  const own = inPerson(m, matter, name);
+  const own = inPerson(m, name, matter.participants);
   const must =
     may === true &&
     open === true &&

@@ -63,6 +63,28 @@ export function meets(rules, tokens, participants = []) {
   return isMet({ all: participants }) && rules.some((rule) => isMet(rule.require));
 }
 
+/** The consent that someone could give in all its roles, if it may take part. */
+export function inPerson(m, by, participants) {
+  const roles = m.rolesOf(by).map(({ role }) => role);
+  return participants?.includes(by) === false ? undefined : { by, grants: [], roles };
+}
+
+const subsetsOf = (items) =>
+  items.reduce((sets, item) => sets.flatMap((set) => [set, [...set, item]]), [[]]);
+
+/** Whether, with some further signers, one set of tokens would meet the rules and the other not. */
+export function doesMore(m, rules, stronger, weaker, participants) {
+  const signers = stronger.map(({ by }) => by);
+  const further = Object.keys(m.people)
+    .filter((name) => !signers.includes(name))
+    .flatMap((name) => inPerson(m, name, participants) ?? []);
+  return subsetsOf(further).some(
+    (others) =>
+      meets(rules, [...stronger, ...others], participants) &&
+      !meets(rules, [...weaker, ...others], participants),
+  );
+}
+
 export function setPolicy(m, owner, rules, { version, object }, hearer) {
   if (JSON.stringify(rules) === JSON.stringify(owner.policy.rules))
     return m.expect(version, owner.policy.version);

@@ -143,7 +143,7 @@ export const chequeOperations = {
       // No answer says which consents a plain cheque was paid on, so the table is asked.
       const paidOn =
         account.id === s.cast.joint && (await createReader(s.world.plain)(keys.cheque(op.id)));
-      const consents = paidOn ? paidOn.authority.consents : [];
+      const consents = paidOn ? paidOn.consents : [];
       return { amount: minorOf(paid.amount), into: paid.into, consents };
     },
   },

@@ -1,0 +1,53 @@
+// Each puts back a way of refusing a policy that is met, and the simulation must notice.
+import { describe, expect, it, vi } from 'vitest';
+import { memoryEngine } from '../../local/embedded/engine.js';
+import { JOINT_ACTIONS, JOINT_CHEQUES } from './rushes.js';
+import { simulate } from './simulate.js';
+
+const broken = vi.hoisted(() => ({ now: {} }));
+
+vi.mock('../../shared/payments/budgets.js', async (original) => {
+  const real = await original();
+  const budgetsOf = (tokens) =>
+    broken.now.chargesTwice
+      ? tokens.flatMap((each) => real.budgetsOf([each]))
+      : real.budgetsOf(tokens);
+  return { ...real, budgetsOf };
+});
+
+vi.mock('../../functions/bank/authority/collected-consents.js', async (original) => {
+  const real = await original();
+  const spentBudgetOf = async (attempt, consent, minor) =>
+    consent.claims.object.split(':')[0] === broken.now.overlooksSpent
+      ? undefined
+      : real.spentBudgetOf(attempt, consent, minor);
+  return { ...real, spentBudgetOf };
+});
+
+describe('the simulation fails if', { timeout: 900_000 }, () => {
+  it.each([
+    [
+      'a budget beneath both a cheque and a consent is charged for each',
+      { chargesTwice: true },
+      JOINT_CHEQUES,
+      /\/v1\/(guarantees|redemptions) failed/,
+    ],
+    [
+      "a cheque's consent counts though its budget is spent",
+      { overlooksSpent: 'account' },
+      JOINT_CHEQUES,
+      /"waits":false} is not|budget_exceeded|"leftOut":\["/,
+    ],
+    [
+      'a request is assembled on a budget that is spent',
+      { overlooksSpent: 'ward' },
+      JOINT_ACTIONS,
+      /"requestWorks":false|consentToObjective|readObjective/,
+    ],
+  ])('%s', async (_name, fault, rush, complaint) => {
+    broken.now = fault;
+    const options = { ...(await memoryEngine()), seed: 3, operations: 5000, rushes: [rush] };
+    const { message } = await simulate(options).catch((error) => error);
+    expect(message.split(/\nSeed 3, after \d+ operations: /)[1]).toMatch(complaint);
+  });
+});
