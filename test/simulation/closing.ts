@@ -35,6 +35,7 @@ export function* closing(s) {
   const accounts = Object.keys(m.accounts).map((id) => ({ id, limit: 100 }));
   yield* inRounds('readAccount', accounts);
   yield* inRounds('readEntries', accounts);
+  yield [{ type: 'readTotals', op: {} }];
   const budgets = Object.values(m.tokens).filter(({ budget }) => budget);
   yield* inRounds(
     'readToken',

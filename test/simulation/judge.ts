@@ -7,6 +7,7 @@ import { chequeRules } from './model/cheques.js';
 import { grantRules } from './model/grants.js';
 import { listRules } from './model/lists.js';
 import { Mismatch } from './model/model.js';
+import { operatorRules } from './model/operator.js';
 import { peopleRules } from './model/people.js';
 
 const RULES = {
@@ -17,6 +18,7 @@ const RULES = {
   ...chequeRules,
   ...actionRules,
   ...listRules,
+  ...operatorRules,
 };
 
 /** Does one step in the model. If the bank's answer was not the model's, says why and does nothing. */

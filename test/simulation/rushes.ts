@@ -1,5 +1,6 @@
 // Rounds in which rivals rush at one thing. A rush draws `size` operations from its `types`, or else
 // gives its own `steps`. `among` narrows the choice of cheques, and `next` is the round to follow.
+import { MANDATE_SECONDS } from './operations/grants.js';
 
 const inTurn = (first, ...rest) => first && { ...first, next: inTurn(...rest) };
 
@@ -13,7 +14,7 @@ function fundAndGrant({ random, world, anyone, account }) {
   ];
 }
 
-const LISTS = { types: ['listWaiting', 'listWaiting', 'listCheques'], size: 3 };
+const LISTS = { types: ['listWaiting', 'listWaiting', 'listCheques', 'readTotals'], size: 3 };
 
 const onJoint = (size, ...types) => ({ types, size, joint: true, among: 'account' });
 const onWard = (size, ...types) => ({ types, size, ward: true });
@@ -37,6 +38,43 @@ export const JOINT_ACTIONS = inTurn(
   onWard(6, 'consentToObjective', 'consentToObjective', 'decide', 'readObjective'),
 );
 
+/** Two signers who must both agree each give the clerks a budget, and the clerks sign for them. */
+function delegateToClerks({ random, world, cast }) {
+  const signers = random.shuffled(cast.board).slice(0, 2);
+  const terms = { toRole: 'clerk', accountId: cast.joint, currency: 'GBP', isMandate: true };
+  const limits = { budget: 200, exp: world.now() + MANDATE_SECONDS };
+  return [
+    { type: 'setAccountPolicy', op: { id: cast.joint, rules: [{ require: { all: signers } }] } },
+    { type: 'deposit', op: { id: cast.joint, amount: 250, currency: 'GBP' } },
+    ...signers.map((by) => ({ type: 'mandate', op: { by, ...terms, ...limits } })),
+  ];
+}
+
+export const SHARED_BUDGETS = inTurn(
+  { steps: delegateToClerks },
+  onJoint(5, 'writeCheque'),
+  onJoint(8, 'consentToCheque'),
+  onJoint(6, 'guarantee', 'guarantee', 'redeem'),
+);
+
+/** Someone with a hand in an open cheque is suspended, and the cheques go on without them. */
+function suspendSigner({ random, cheque, anyone }) {
+  const open = cheque(() => true);
+  const tokens = open ? [open, ...open.consents, ...open.grants] : [];
+  return [{ type: 'suspend', op: { name: random.pick(tokens)?.by ?? anyone() } }];
+}
+
+const reinstateAll = ({ m }) =>
+  Object.values(m.people)
+    .filter(({ suspended }) => suspended)
+    .map(({ name }) => ({ type: 'reinstate', op: { name } }));
+
+export const SUSPENSION = inTurn(
+  { steps: suspendSigner },
+  { types: ['writeCheque', 'consentToCheque', 'consentToCheque', 'guarantee', 'redeem'], size: 10 },
+  { steps: reinstateAll },
+);
+
 export const RUSHES = [
   { types: ['guarantee', 'redeem', 'redeem', 'endCheque', 'readCheque'], among: 'cheque', size: 6 },
   { types: ['guarantee', 'guarantee', 'redeem', 'withdraw'], among: 'account', size: 6 },
@@ -46,8 +84,14 @@ export const RUSHES = [
     { types: ['guarantee', 'guarantee', 'redeem'], among: 'grant', size: 8 },
   ),
   { types: ['consentToObjective', 'decide', 'decide', 'order'], size: 6 },
-  { types: ['close', 'deposit', 'withdraw', 'redeem', 'readEvents'], spare: true, size: 6 },
+  {
+    types: ['close', 'deposit', 'withdraw', 'reverse', 'redeem', 'readEvents'],
+    spare: true,
+    size: 6,
+  },
   JOINT_CHEQUES,
   JOINT_ACTIONS,
+  SHARED_BUDGETS,
+  SUSPENSION,
   LISTS,
 ];

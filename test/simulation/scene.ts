@@ -8,6 +8,7 @@ import { chequeOperations } from './operations/cheques.js';
 import { garbleOperations } from './operations/garble.js';
 import { grantOperations } from './operations/grants.js';
 import { listOperations } from './operations/lists.js';
+import { operatorOperations } from './operations/operator.js';
 import { peopleOperations } from './operations/people.js';
 import { RUSHES } from './rushes.js';
 import { REALM } from './world.js';
@@ -19,6 +20,7 @@ export const OPERATIONS = {
   ...chequeOperations,
   ...actionOperations,
   ...listOperations,
+  ...operatorOperations,
   ...garbleOperations,
 };
 
@@ -48,6 +50,8 @@ const WEIGHTS = {
   readToken: 3,
   browse: 3,
   garble: 3,
+  reverse: 3,
+  look: 2,
   readCheque: 2,
   revokeToken: 2,
   close: 2,
@@ -59,8 +63,8 @@ const MIXED = Object.keys(OPERATIONS)
   .flatMap((type) => Array(WEIGHTS[type] ?? 1).fill(type));
 
 /** Given `rushes`, a scene plays mostly those. */
-export function createScene(world, random, number, rushes) {
-  const m = createModel();
+export function createScene(world, random, number, { totals, rushes }) {
+  const m = createModel(totals);
   const [company, server, ...others] = NAMES.map((name) => `${name}${number}@${REALM}`);
   const [board, eve] = [others.slice(0, 4), others[4]];
   const roles = { director: board, cfo: board.slice(0, 2), clerk: [board[3], eve, server] };

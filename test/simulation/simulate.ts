@@ -22,12 +22,13 @@ export async function simulate({ operations, seed, rate = 0.1, rushes, ...option
   const world = await openWorld({ ...options, seed, rate });
   const random = seeded(seed);
   const result = { operations: 0, rounds: 0, events: 0, renewals: 0, outcomes: {} };
+  const totals = {};
   let history = [];
   const digest = createHash('sha256');
   const endScene = () => digest.update(JSON.stringify([history, world.faults.counts]));
   try {
     for (let number = 1; result.operations < operations; number++) {
-      const s = createScene(world, random, number, rushes);
+      const s = createScene(world, random, number, { totals, rushes });
       const until = Math.min(operations, result.operations + OPERATIONS_PER_SCENE);
       const play = async (steps) => {
         await playRound(s, steps, ++result.rounds, history);
@@ -37,7 +38,7 @@ export async function simulate({ operations, seed, rate = 0.1, rushes, ...option
         checkStoreCopes(world, result.operations);
       };
       for (const steps of opening(s)) await play(steps);
-      while (result.operations < until) {
+      while (result.operations < until || s.focus.next) {
         world.advance(random.chance(0.05) ? random.between(30, 90) : random.between(0, 8));
         await play(s.chooseRound());
       }

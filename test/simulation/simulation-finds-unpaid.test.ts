@@ -1,7 +1,7 @@
 // Each puts back a way of refusing a policy that is met, and the simulation must notice.
 import { describe, expect, it, vi } from 'vitest';
 import { memoryEngine } from '../../local/embedded/engine.js';
-import { JOINT_ACTIONS, JOINT_CHEQUES } from './rushes.js';
+import { JOINT_ACTIONS, JOINT_CHEQUES, SHARED_BUDGETS } from './rushes.js';
 import { simulate } from './simulate.js';
 
 const broken = vi.hoisted(() => ({ now: {} }));
@@ -29,7 +29,7 @@ describe('the simulation fails if', { timeout: 900_000 }, () => {
     [
       'a budget beneath both a cheque and a consent is charged for each',
       { chargesTwice: true },
-      JOINT_CHEQUES,
+      SHARED_BUDGETS,
       /\/v1\/(guarantees|redemptions) failed/,
     ],
     [
@@ -42,7 +42,7 @@ describe('the simulation fails if', { timeout: 900_000 }, () => {
       'a request is assembled on a budget that is spent',
       { overlooksSpent: 'ward' },
       JOINT_ACTIONS,
-      /"requestWorks":false|consentToObjective|readObjective/,
+      /"requestWorks":false/,
     ],
   ])('%s', async (_name, fault, rush, complaint) => {
     broken.now = fault;

@@ -14,6 +14,18 @@ export function post(m, account, id, amount) {
   m.touch(account);
 }
 
+export function tally(m, { currency }, total, amount) {
+  const before = m.totals[currency];
+  m.set(m.totals, { [currency]: { ...before, [total]: (before?.[total] ?? 0) + amount } });
+}
+
+function transfer(m, account, { id }, amount, total) {
+  post(m, account, id, amount);
+  m.set(account.transfers, { [id]: 'standing' });
+  tally(m, account, total, Math.abs(amount));
+  m.tell(`account.${total}`, id, account.holder);
+}
+
 function setStatus(m, account, status, event) {
   if (account.status === status) return;
   m.set(account, { status, version: account.version + 1 });
@@ -26,7 +38,9 @@ export const accountRules = {
     const { id, holder, currency, requireGuarantee, spare } = op;
     const account = { id, holder, currency, requireGuarantee, spare, status: 'open', version: 1 };
     const policy = { rules: [{ require: holder }], version: 1 };
-    m.set(m.accounts, { [id]: { ...account, policy, balance: 0, held: 0, entries: {} } });
+    m.set(m.accounts, {
+      [id]: { ...account, policy, balance: 0, held: 0, entries: {}, transfers: {} },
+    });
     m.tell('account.opened', id, holder);
   },
 
@@ -34,19 +48,13 @@ export const accountRules = {
     const account = m.accounts[id];
     m.refuse(account.status === 'closed', 'account_closed');
     m.refuse(account.currency !== currency, 'currency_mismatch');
-    return (entry) => {
-      post(m, account, entry.id, amount);
-      m.tell('account.deposited', entry.id, account.holder);
-    };
+    return (entry) => transfer(m, account, entry, amount, 'deposited');
   },
 
   withdraw(m, { id, amount }) {
     const account = m.accounts[id];
     checkCanSpend(m, account, amount);
-    return (entry) => {
-      post(m, account, entry.id, -amount);
-      m.tell('account.withdrawn', entry.id, account.holder);
-    };
+    return (entry) => transfer(m, account, entry, -amount, 'withdrawn');
   },
 
   freeze(m, { id, frozen }) {

@@ -62,6 +62,7 @@ export const chequeSigningRules = {
     checkIsAskedFor(m, matter, offer);
     m.refuse(cheque.status === 'guaranteed', 'already_guaranteed');
     m.refuse(!m.stands(cheque), 'revoked');
+    m.refuse(m.isDormant(cheque), 'suspended');
     return (answer) => {
       const consent = collect(m, matter, offer, answer, { cheque });
       if (!consent) return expectWaits(m, matter, answer.waits);

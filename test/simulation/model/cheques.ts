@@ -39,6 +39,7 @@ export const matterOfCheque = (cheque) => ({
 function checkMaySpend(m, cheque, amount) {
   const matter = matterOfCheque(cheque);
   m.refuse(!m.stands(cheque), 'revoked');
+  m.refuse(m.isDormant(cheque), 'suspended');
   if (!isMetBy(matter, standing(m, matter))) m.refuse(true, 'not_authorised');
   else m.refuse(!isMetBy(matter, live(m, matter, amount)), 'budget_exceeded');
   checkBudgets(m, [cheque], amount);
@@ -101,6 +102,7 @@ function chooseInto(m, { to, account: drawnOn }, named) {
 export const chequeRules = {
   guarantee(m, { id, by }) {
     const cheque = m.cheques[id];
+    m.checkCanCall(by);
     m.refuse(by !== cheque.by && by !== cheque.to, 'wrong_recipient', 'not_found');
     checkOpen(m, cheque);
     if (cheque.status === 'guaranteed') return (answer) => m.expect(answer.id, cheque.guarantee.id);

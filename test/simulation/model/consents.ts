@@ -10,7 +10,8 @@ export const rulesOf = ({ policy, amount }) => fitting(policy, amount);
 export const isMetBy = (matter, consents) =>
   meets(rulesOf(matter), [...matter.lead, ...consents], matter.participants);
 
-export const standing = (m, { consents }) => consents.filter(m.stands);
+export const standing = (m, { consents }) =>
+  consents.filter((consent) => m.stands(consent) && !m.isDormant(consent));
 
 export const hasRoom = (consent, amount) =>
   budgetsOf(consent).every(({ used, budget }) => used + amount <= budget);

@@ -12,8 +12,10 @@ export function checkHolds(m, grant, by) {
   if (grant.toRole) m.allowForRole(by);
   const holds = grant.to === by || m.rolesOf(by).some(({ role }) => role === grant.toRole);
   m.refuse(!holds, 'wrong_recipient', 'not_found');
-  m.refuse(!m.stands(grant), 'revoked');
+  // A grant that is of no use no longer lets its holder see what it would consent to.
+  m.refuse(!m.stands(grant), 'revoked', 'not_found');
   m.refuse(m.isPast(grant.exp), 'expired');
+  m.refuse(m.isDormant(grant), 'suspended', 'not_found');
 }
 
 export function checkWithin(m, grant, amount, payee) {

@@ -17,13 +17,15 @@ export class Mismatch {
 
 export const not = (truth) => (truth === MAYBE ? MAYBE : !truth);
 
-export function createModel() {
+/** The bank's `totals` go on from one scene to the next. */
+export function createModel(totals) {
   const trail = [];
   const m = {
     people: {},
     /** A certificate's id leads to its key, which is `{ revoked }`. */
     keys: {},
     accounts: {},
+    totals,
     cheques: {},
     /** Roles, grants, consents and requests. */
     tokens: {},
@@ -85,7 +87,13 @@ export function createModel() {
       m.expect(certificate in m.keys, true);
       return m.keys[certificate];
     },
-    checkCanSign: (name) => m.refuse(m.keys[m.people[name].certificate].revoked, 'revoked'),
+    checkCanCall: (name) => m.refuse(m.people[name].suspended, 'suspended'),
+    checkCanSign(name) {
+      m.checkCanCall(name);
+      m.refuse(m.keys[m.people[name].certificate].revoked, 'revoked');
+    },
+    /** While its signer is suspended, or the giver of a grant beneath it, a token does not count. */
+    isDormant: ({ by, grants }) => m.people[by].suspended || grants.some(m.isDormant),
     /** A signed thing lists the keys and tokens that it `restsOn`, and falls with any of them. */
     stands: (thing) => Boolean(thing) && !thing.revoked && (thing.restsOn ?? []).every(m.stands),
 

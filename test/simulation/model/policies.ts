@@ -57,10 +57,12 @@ function waysToMeet(requirement, voices) {
 }
 
 /** Whether these tokens together meet some rule, and speak for every listed participant. */
-export function meets(rules, tokens, participants = []) {
+export function meets(rules, tokens, participants) {
   const voices = tokens.flatMap(voicesOf);
   const isMet = (requirement) => waysToMeet(requirement, voices).length > 0;
-  return isMet({ all: participants }) && rules.some((rule) => isMet(rule.require));
+  return (
+    (!participants || isMet({ all: participants })) && rules.some((rule) => isMet(rule.require))
+  );
 }
 
 /** The consent that someone could give in all its roles, if it may take part. */
@@ -77,11 +79,13 @@ export function doesMore(m, rules, stronger, weaker, participants) {
   const signers = stronger.map(({ by }) => by);
   const further = Object.keys(m.people)
     .filter((name) => !signers.includes(name))
-    .flatMap((name) => inPerson(m, name, participants) ?? []);
+    .flatMap((name) => inPerson(m, name, participants) ?? [])
+    .filter((each) => participants || isNamed(rules, each));
+  if (meets(rules, weaker, participants)) return false;
   return subsetsOf(further).some(
     (others) =>
-      meets(rules, [...stronger, ...others], participants) &&
-      !meets(rules, [...weaker, ...others], participants),
+      !meets(rules, [...weaker, ...others], participants) &&
+      meets(rules, [...stronger, ...others], participants),
   );
 }
 

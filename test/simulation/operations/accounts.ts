@@ -86,11 +86,17 @@ export const accountOperations = {
   },
 
   readEntries: {
-    choose: ({ account, random }) => ({ id: account().id, limit: random.between(15, 100) }),
-    async perform({ m, as }, { id, limit }) {
+    choose: ({ account, random }) => ({
+      id: account().id,
+      limit: random.between(15, 100),
+      byOperator: random.chance(0.3),
+    }),
+    async perform({ m, as, world }, { id, limit, byOperator }) {
+      const list = byOperator
+        ? world.operator.listAnyEntries
+        : as(m.accounts[id].holder).listEntries;
       const rows = [];
-      for await (const entry of as(m.accounts[id].holder).listEntries({ id, limit }))
-        rows.push([entry.id, signedMinor(entry)]);
+      for await (const entry of list({ id, limit })) rows.push([entry.id, signedMinor(entry)]);
       return { count: rows.length, entries: Object.fromEntries(rows) };
     },
   },
@@ -100,10 +106,14 @@ export const accountOperations = {
       id: account().id,
       from: world.now() - random.between(0, 600),
       to: world.now() + 60,
+      byOperator: random.chance(0.4),
     }),
-    async perform({ m, as }, { id, from, to }) {
+    async perform({ m, as, world }, { id, from, to, byOperator }) {
+      const get = byOperator
+        ? world.operator.getAnyStatement
+        : as(m.accounts[id].holder).getStatement;
       const period = { from: new Date(from * 1000), to: new Date(to * 1000) };
-      const parts = as(m.accounts[id].holder).getStatement({ id, format: 'camt.053', ...period });
+      const parts = get({ id, format: 'camt.053', ...period });
       const { text } = (await parts.next()).value;
       const [, closing] = [...text.matchAll(/<Bal>.*?<Amt[^>]*>([\d.]+)</gs)];
       return { closing: Math.round(closing[1] * 100) };

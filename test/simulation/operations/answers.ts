@@ -13,3 +13,9 @@ export function signed(bundle) {
   const { iss: certificate, as: shown = [] } = claimsOf(bundle);
   return { id: idOf(bundle), bundle, certificate, shown };
 }
+
+export async function all(list) {
+  const items = [];
+  for await (const item of list) items.push(item);
+  return items;
+}

@@ -170,12 +170,13 @@ export const chequeOperations = {
   },
 
   readCheque: {
-    choose({ cheque }) {
+    choose({ cheque, random }) {
       const chosen = cheque(() => true);
-      return chosen && !chosen.offline && { id: chosen.id };
+      return chosen && !chosen.offline && { id: chosen.id, byOperator: random.chance(0.3) };
     },
-    async perform({ m, as }, { id }) {
-      const { status, redeemed } = await as(m.cheques[id].to).getCheque({ id });
+    async perform({ m, as, world }, { id, byOperator }) {
+      const get = byOperator ? world.operator.getAnyCheque : as(m.cheques[id].to).getCheque;
+      const { status, redeemed } = await get({ id });
       return { status, paid: minorOf(redeemed?.amount) };
     },
   },

@@ -5,7 +5,7 @@ import { chooseNamed, holderOf, mandatesOn } from './policies.js';
 export const STORES = 'ward:stores';
 export const BEDS = 'ward:beds';
 
-const MANDATE_SECONDS = 80_000;
+export const MANDATE_SECONDS = 80_000;
 
 const GETTERS = {
   role: 'getRole',

@@ -1,3 +1,5 @@
+import { all } from './answers.js';
+
 /** Each list, and where the model keeps the things that it can hold. */
 const LISTS = [
   ['listCheques', { direction: 'written' }, 'cheques'],
@@ -12,12 +14,6 @@ const LISTS = [
   ['listWaiting', {}, 'cheques'],
   ['listPolicies', {}],
 ];
-
-async function all(list) {
-  const items = [];
-  for await (const item of list) items.push(item);
-  return items;
-}
 
 export const listOperations = {
   browse: {

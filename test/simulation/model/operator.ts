@@ -1,0 +1,55 @@
+import { post, tally } from './accounts.js';
+
+const setSuspended =
+  (suspended, event) =>
+  (m, { name }) =>
+  (answer) => {
+    m.expect(answer.suspended !== undefined, suspended);
+    m.set(m.people[name], { suspended });
+    m.tell(event, name, name);
+  };
+
+export const operatorRules = {
+  reverse(m, { id, entry }) {
+    const account = m.accounts[id];
+    const amount = account.entries[entry];
+    m.refuse(account.transfers[entry] === 'reversal', 'malformed');
+    m.refuse(account.transfers[entry] === 'reversed', 'already_exists');
+    m.refuse(account.status === 'closed', 'account_closed');
+    m.refuse(account.balance - account.held < amount, 'insufficient_funds');
+    return (reversal) => {
+      post(m, account, reversal.id, -amount);
+      m.set(account.transfers, { [entry]: 'reversed', [reversal.id]: 'reversal' });
+      tally(m, account, amount > 0 ? 'deposited' : 'withdrawn', -Math.abs(amount));
+      m.tell(amount > 0 ? 'account.withdrawn' : 'account.deposited', reversal.id, account.holder);
+    };
+  },
+
+  readTotals: (m) => (totals) => {
+    for (const currency of new Set([...Object.keys(totals), ...Object.keys(m.totals)])) {
+      const { deposited = 0, withdrawn = 0 } = m.totals[currency] ?? {};
+      m.expect(totals[currency] ?? [0, 0, 0], [deposited, withdrawn, deposited - withdrawn]);
+    }
+  },
+
+  suspend: setSuspended(true, 'principal.suspended'),
+  reinstate: setSuspended(false, 'principal.reinstated'),
+
+  rename:
+    (m, { displayName }) =>
+    (answer) =>
+      m.expect(answer, { displayName }),
+
+  listCertificates:
+    (m, { name }) =>
+    ({ ids }) =>
+      m.expect(
+        [ids.includes(m.people[name].certificate), ids.every((id) => id in m.keys)],
+        [true, true],
+      ),
+
+  look:
+    (m) =>
+    ({ strays }) =>
+      m.expect(strays, []),
+};
