@@ -36,9 +36,11 @@ export const operatorRules = {
   reinstate: setSuspended(false, 'principal.reinstated'),
 
   rename:
-    (m, { displayName }) =>
-    (answer) =>
-      m.expect(answer, { displayName }),
+    (m, { name, displayName }) =>
+    (answer) => {
+      m.expect(answer, { displayName });
+      m.tell('principal.display_name_changed', name, name);
+    },
 
   listCertificates:
     (m, { name }) =>
