@@ -8,19 +8,19 @@ const broken = vi.hoisted(() => ({ now: {} }));
 
 vi.mock('../../shared/payments/budgets.js', async (original) => {
   const real = await original();
-  const budgetsOf = (tokens) =>
+  const budgetsOf = (tokens, ...rest) =>
     broken.now.chargesTwice
-      ? tokens.flatMap((each) => real.budgetsOf([each]))
-      : real.budgetsOf(tokens);
+      ? tokens.flatMap((each) => real.budgetsOf([each], ...rest))
+      : real.budgetsOf(tokens, ...rest);
   return { ...real, budgetsOf };
 });
 
 vi.mock('../../functions/bank/authority/collected-consents.js', async (original) => {
   const real = await original();
-  const spentBudgetOf = async (attempt, consent, minor) =>
+  const spentBudgetOf = async (attempt, consent, ...rest) =>
     consent.claims.object.split(':')[0] === broken.now.overlooksSpent
       ? undefined
-      : real.spentBudgetOf(attempt, consent, minor);
+      : real.spentBudgetOf(attempt, consent, ...rest);
   return { ...real, spentBudgetOf };
 });
 
