@@ -2,7 +2,7 @@
 // bank never takes such a thing back. So a bank in use cannot fail one that has been read again.
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Key } from '../functions/store/item.js';
-import { keys } from '../functions/store/layout.js';
+import { keys, ranges } from '../functions/store/layout.js';
 import type { Get } from '../functions/store/reader.js';
 import type {
   AccountRecord,
@@ -11,10 +11,12 @@ import type {
   DecisionRecord,
   PolicyRecord,
   SpentRecord,
+  SuspensionRecord,
+  TransferRecord,
 } from '../functions/store/records.js';
 import { Failure } from '../shared/failure.js';
 import type { ChequeState } from '../shared/payments/cheque.js';
-import { EXTERNAL_ACCOUNT, type LedgerEntry } from '../shared/payments/ledger.js';
+import type { LedgerEntry } from '../shared/payments/ledger.js';
 import { Money } from '../shared/saproxy/money.js';
 import { checkShape } from '../shared/saproxy/shape.js';
 import { trustRoots } from '../shared/saproxy/signatures.js';
@@ -22,7 +24,9 @@ import type { Trust } from '../shared/saproxy/verify.js';
 import { checkCheckpoint } from './check-checkpoint.js';
 import { checkCheque, entriesFor } from './check-cheque.js';
 import { checkDecision } from './check-decision.js';
+import { checkSuspension } from './check-suspension.js';
 import { checkToken } from './check-token.js';
+import { checkTotal, checkTransfer, checkTransferEntry } from './check-transfer.js';
 import { createEvidence, demand, type Evidence, same } from './evidence.js';
 import { type Item, idIn, kindOf, type RecordKind, type Records } from './records.js';
 import type { Finding } from './report.js';
@@ -46,6 +50,19 @@ const CHECKS: Record<RecordKind, Check> = {
   account: checkAccount,
   credit: checkCredit,
   entry: checkEntry,
+  transfer(evidence, transfer: TransferRecord, key) {
+    demandPlace(key, keys.transfer(transfer.id));
+    return checkTransfer(evidence, transfer);
+  },
+  async total(_evidence, total, key) {
+    demandPlace(key, ...ranges.totals().map((pk) => ({ pk, sk: key.sk })));
+    checkTotal(total);
+  },
+  migration: async (_evidence, _record, key) => demandPlace(key, keys.migration()),
+  suspension(evidence, record: SuspensionRecord, key) {
+    demandPlace(key, keys.suspension(record.name), keys.suspension(record.name, record.version));
+    return checkSuspension(evidence, record);
+  },
   budget: checkBudget,
   mandate: checkPolicy,
   policy: checkPolicy,
@@ -141,6 +158,7 @@ function findingOf({ key, record, problem }: Suspect): Finding {
   }
   if (kind === 'mandate' || kind === 'policy')
     return { kind: 'policy', id: String((record as PolicyRecord).object), problem };
+  if (kind === 'total') return { kind, id: key.sk, problem };
   return { kind: kind === 'credit' ? 'account' : kind, id: idIn(key), problem };
 }
 
@@ -169,30 +187,19 @@ async function checkCredit(_evidence: Evidence, credit: CreditRecord, key: Key):
   demand(typeof (credit.creditedMinor ?? 0n) === 'bigint', 'its credits are not a number');
 }
 
-async function checkEntry({ get }: Evidence, entry: LedgerEntry, key: Key): Promise<void> {
-  const { id, account, type, direction, amount } = entry;
+async function checkEntry(evidence: Evidence, entry: LedgerEntry, key: Key): Promise<void> {
+  const { id, type, amount } = entry;
   demandPlace(key, keys.entry(entry));
   checkShape(Money, amount, 'the amount');
   if (type === 'cheque') {
-    const state = await get(keys.cheque(id));
+    const state = await evidence.get(keys.cheque(id));
     demand(
       state?.redemption && entriesFor(state, state.redemption).some((due) => same(due, entry)),
       'no redeemed cheque stands behind this payment',
     );
     return;
   }
-  const inward = type === 'deposit' ? 'credit' : 'debit';
-  const isOutside = account === EXTERNAL_ACCOUNT;
-  demand((direction === inward) !== isOutside, `a ${type} cannot be a ${direction} here`);
-  // The outer side does not name its account, so it is matched by the total of its currency.
-  if (isOutside) return;
-  const outer = { ...entry, account: EXTERNAL_ACCOUNT };
-  const [other, holder] = await Promise.all([get(keys.entry(outer)), get(keys.account(account))]);
-  demand(holder?.currency === amount.currency, `there is no such ${amount.currency} account`);
-  demand(
-    other?.type === type && same(other.amount, amount),
-    `the other side of this ${type} is missing, or differs`,
-  );
+  await checkTransferEntry(evidence, entry);
 }
 
 async function checkBudget(evidence: Evidence, budget: BudgetRecord, key: Key): Promise<void> {

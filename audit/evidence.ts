@@ -1,12 +1,13 @@
 // What each check is given: stored trees, judged as they stood at some moment in the past.
 import { keys } from '../functions/store/layout.js';
 import type { Get } from '../functions/store/reader.js';
+import { suspendableIn } from '../shared/payments/suspension.js';
 import type { Kind } from '../shared/saproxy/claims.js';
 import { canonicalJson } from '../shared/saproxy/json.js';
 import { LIMITS } from '../shared/saproxy/limits.js';
 import type { Policy } from '../shared/saproxy/policy.js';
 import { parseToken } from '../shared/saproxy/token.js';
-import { pointersOf, type Tree, type TreeNode } from '../shared/saproxy/tree.js';
+import { is, pointersOf, type Tree, type TreeNode } from '../shared/saproxy/tree.js';
 import { inForce } from '../shared/saproxy/validity.js';
 import {
   audienceOf,
@@ -85,12 +86,33 @@ export async function judgeAsOf(
       return mark && mark.atMs < atMs - RACE_MS ? [id] : [];
     }),
   );
+  // A guarantee is judged as of when it was given, so what lies beneath it was not yet settled.
+  const { top } = tree;
+  const signed = suspendableIn(...(is(top, 'guarantee') ? top.proofs : [top]));
+  const checks = signed.map(async ({ signer, claims }) =>
+    demand(
+      !(await wasSuspended(get, signer, atMs)),
+      `${signer}, who signed a ${claims.kind} that it rests on, was suspended`,
+    ),
+  );
+  await Promise.all(checks);
   return judgeTree(tree, {
     ...circumstances,
     now: Math.floor(atMs / 1000),
     audience: audienceOf(tree.top),
     revoked: new Set(revoked.flat()),
   });
+}
+
+/** Whether a suspension had begun well before a time, and did not end until well after. */
+async function wasSuspended(get: Get, name: string, atMs: number): Promise<boolean> {
+  let endedMs = Number.POSITIVE_INFINITY;
+  let change = await get(keys.suspension(name));
+  for (let version = change?.version ?? 0; change && change.atMs >= atMs - RACE_MS; ) {
+    endedMs = change.atMs;
+    change = await get(keys.suspension(name, --version));
+  }
+  return change?.suspended === true && endedMs > atMs + RACE_MS;
 }
 
 /** The version of a policy that a decision names, which must have been the current one then. */

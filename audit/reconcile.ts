@@ -51,7 +51,7 @@ export async function reconcile(db: Connection, totals: Totals): Promise<Reconci
     const stored = new Map<TotalName, bigint>();
     for (const { name } of rest) stored.set(name, await readStored(db, name));
     await sleep(PAUSE_MS);
-    const sums = await sum(scan(db, ['cheque', 'decision', 'entry']));
+    const sums = await sum(scan(db, ['cheque', 'decision', 'entry', 'transfer']));
     rest = rest.filter((suspect) => {
       const { name } = suspect;
       const after = { ...(sums.get(name) ?? NO_TOTAL), stored: stored.get(name) ?? 0n };
@@ -103,11 +103,14 @@ async function sum(items: AsyncIterable<Item>): Promise<Totals> {
 
 async function readStored(db: Connection, name: TotalName): Promise<bigint> {
   const [kind, id] = partsOf(name);
+  const shards = ranges.totals().map((pk) => ({ pk, sk: id }));
   const refs: Record<typeof kind, Key[]> = {
     balance: [keys.account(id), ...keys.credits(id)],
     hold: [keys.account(id)],
     budget: [keys.budget(id)],
     transfers: [],
+    deposited: shards,
+    withdrawn: shards,
   };
   const get = createReader(db);
   const totals: Totals = new Map();

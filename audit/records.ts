@@ -5,12 +5,16 @@ import { fromItem, type Key } from '../functions/store/item.js';
 import { itemsOf } from '../functions/store/query.js';
 import { createReader, type Get } from '../functions/store/reader.js';
 
-/** Each is the first part of a key. None of these holds a secret, so an export has no others. */
+/** Each is the first part of a key. None of these holds a secret or an email, so an export has no others. */
 export const RECORD_KINDS = [
   'realm',
   'account',
   'credit',
   'entry',
+  'transfer',
+  'total',
+  'migration',
+  'suspension',
   'checkpoint',
   'cheque',
   'token',

@@ -7,6 +7,8 @@ import type {
   BudgetRecord,
   CreditRecord,
   DecisionRecord,
+  TotalRecord,
+  TransferRecord,
 } from '../functions/store/records.js';
 import type { ChequeState } from '../shared/payments/cheque.js';
 import { EXTERNAL_ACCOUNT, type LedgerEntry } from '../shared/payments/ledger.js';
@@ -14,7 +16,7 @@ import { type Item, idIn, kindOf } from './records.js';
 import type { Finding } from './report.js';
 
 /** `transfers` is both sides of a currency's deposits and withdrawals, and so is always zero. */
-type TotalKind = 'balance' | 'hold' | 'budget' | 'transfers';
+type TotalKind = 'balance' | 'hold' | 'budget' | 'transfers' | 'deposited' | 'withdrawn';
 
 export type TotalName = `${TotalKind} ${string}`;
 
@@ -33,6 +35,8 @@ const SOURCES: Record<TotalKind, string> = {
   balance: 'its entries',
   hold: 'its guaranteed cheques',
   budget: 'the cheques and requests charged to it',
+  deposited: 'its deposits, less those reversed,',
+  withdrawn: 'its withdrawals, less those reversed,',
   transfers: 'the two sides of its deposits and withdrawals',
 };
 
@@ -54,6 +58,18 @@ export function tally(totals: Totals, { key, record }: Item): void {
     },
     credit: ({ creditedMinor }: CreditRecord) => add(`balance ${id}`, 'stored', creditedMinor),
     budget: ({ usedMinor }: BudgetRecord) => add(`budget ${id}`, 'stored', usedMinor),
+    total({ depositedMinor, withdrawnMinor }: TotalRecord) {
+      add(`deposited ${key.sk}`, 'stored', depositedMinor);
+      add(`withdrawn ${key.sk}`, 'stored', withdrawnMinor);
+    },
+    transfer({ type, amount: { currency, minor }, reverses }: TransferRecord) {
+      const [own, opposite] =
+        type === 'deposit'
+          ? (['deposited', 'withdrawn'] as const)
+          : (['withdrawn', 'deposited'] as const);
+      if (reverses) add(`${opposite} ${currency}`, 'taken', minor);
+      else add(`${own} ${currency}`, 'added', minor);
+    },
     entry({ account, type, direction, amount }: LedgerEntry) {
       const member = direction === 'credit' ? 'added' : 'taken';
       if (account !== EXTERNAL_ACCOUNT) add(`balance ${account}`, member, amount.minor);

@@ -22,6 +22,7 @@ const ACCESS_LOG_LINE = {
   operator: '$context.identity.userArn',
   route: '$context.routeKey',
   status: '$context.status',
+  functionStatus: '$context.integration.status',
   durationMs: '$context.responseLatency',
   error: '$context.error.responseType',
 };

@@ -27,6 +27,7 @@ new CountersignStack(app, 'Countersign', {
     stop('Name the bank: add "realm": "bank.example.com" to the context in cdk.json.'),
   bankKeyGeneration: number('bankKeyGeneration'),
   requestsPerSecond: number('requestsPerSecond'),
+  callsPerSecond: number('callsPerSecond'),
   alarmTopicArn: text('alarmTopicArn'),
   existingTable: table && { name: table[0], streamArn: table[1] },
   domain: domain && { name: domain[0], certificateArn: domain[1] },

@@ -6,6 +6,7 @@ import { LambdaFunction } from 'aws-cdk-lib/aws-events-targets';
 import { Grant, type IGrantable } from 'aws-cdk-lib/aws-iam';
 import type { ITopic } from 'aws-cdk-lib/aws-sns';
 import { Construct, Dependable } from 'constructs';
+import { MIGRATION_LEVEL } from '../functions/bank/core/migrated.js';
 import type { SetUpProperties } from '../functions/handlers/runtime/contract.js';
 import { RENEW_EVERY_SECONDS } from '../shared/payments/lifetimes.js';
 import { Name } from '../shared/saproxy/party.js';
@@ -16,7 +17,7 @@ import { Keys } from './keys.js';
 import { Monitoring } from './monitoring.js';
 import { forEachFunction, Roles } from './roles.js';
 import { createTable, type ExistingTable } from './table.js';
-import { tableStatements } from './table-access.js';
+import { tablePolicy } from './table-access.js';
 import { Webhooks } from './webhooks.js';
 
 export interface CountersignProps {
@@ -26,6 +27,8 @@ export interface CountersignProps {
   readonly bankKeyGeneration?: number;
   /** For each route but the operators'. 0 shuts those routes. 500 by default. */
   readonly requestsPerSecond?: number;
+  /** The limit of each principal that an operator has given none. Left out, those have none. */
+  readonly callsPerSecond?: number;
   /** Told whenever an alarm goes off. */
   readonly alarmTopic?: ITopic;
   /** A table that already holds this bank, such as a restored one. Left out, one is made. */
@@ -56,21 +59,24 @@ export class Countersign extends Construct {
     if (!Token.isUnresolved(realm)) checkShape(Name, realm, 'realm');
     checkWhole('bankKeyGeneration', bankKeyGeneration, 1);
     checkWhole('requestsPerSecond', requestsPerSecond, 0);
+    const { callsPerSecond } = props;
+    if (callsPerSecond !== undefined) checkWhole('callsPerSecond', callsPerSecond, 1);
 
     // It comes from the stack's name and this construct's path, so a stack made again has the same.
     const deployment = Names.uniqueResourceName(this, { maxLength: 48 });
     const table = createTable(this, props.existingTable);
     const roles = new Roles(this, 'Roles', deployment);
     const keys = new Keys(this, 'Keys', { deployment, roles, bankKeyGeneration });
+    const tablePolicies = forEachFunction((name) => tablePolicy(table, name, roles.of[name]));
     const functions = forEachFunction((name) => {
-      const role = roles.of[name];
-      for (const statement of tableStatements(table, name)) role.addToPolicy(statement);
-      return createFunction(this, name, role, {
+      return createFunction(this, name, roles.of[name], {
         COUNTERSIGN_DEPLOYMENT: deployment,
         ...(name !== 'site' && { COUNTERSIGN_REALM: realm, COUNTERSIGN_TABLE: table.tableName }),
       });
     });
     configure(functions.operate, keys.clientKeySettings);
+    for (const name of callsPerSecond ? (['issue', 'guarantee', 'redeem', 'read'] as const) : [])
+      configure(functions[name], { COUNTERSIGN_CALLS_PER_SECOND: String(callsPerSecond) });
     this.accepted = this.setUp(functions, {
       Realm: realm,
       Table: table.tableName,
@@ -80,6 +86,7 @@ export class Countersign extends Construct {
     });
     this.schedule(functions, 'sweep', Duration.minutes(1));
     this.schedule(functions, 'renew', Duration.seconds(RENEW_EVERY_SECONDS));
+    this.migrate(functions);
     const api = new Api(this, 'Api', { deployment, functions, requestsPerSecond, domainName });
     const webhooks = new Webhooks(this, 'Webhooks', table, functions);
     const monitoring = new Monitoring(this, 'Monitoring', {
@@ -93,9 +100,12 @@ export class Countersign extends Construct {
     // A wrong realm or table fails the deployment before anything else is pointed at it. A role's
     // policy must wait as well as its function, which would otherwise lose the table that it has.
     forEachFunction((name) => {
+      const [policy, rest] = [tablePolicies[name], roles.of[name].node.findChild('DefaultPolicy')];
+      // The last release kept its access to the table among the rest, and must not be left with none.
+      if (policy) rest.node.addDependency(policy);
       if (name === 'set-up') return;
       functions[name].node.addDependency(this.accepted);
-      roles.of[name].node.findChild('DefaultPolicy').node.addDependency(this.accepted);
+      (policy ?? rest).node.addDependency(this.accepted);
     });
     monitoring.node.addDependency(this.accepted);
 
@@ -137,8 +147,27 @@ export class Countersign extends Construct {
     });
   }
 
-  private schedule(functions: Functions, name: 'sweep' | 'renew', every: Duration): void {
-    new Rule(this, `${name}-schedule`, {
+  /** The resource asks for a pass once every function has been updated, and the schedule carries it out. */
+  private migrate(functions: Functions): void {
+    const { migrate, ...others } = functions;
+    migrate.node.addDependency(
+      ...Object.values(others).map(({ node }) => node.defaultChild as Construct),
+    );
+    const asked = new CustomResource(this, 'Migration', {
+      resourceType: 'Custom::CountersignMigration',
+      serviceToken: migrate.functionArn,
+      serviceTimeout: Duration.minutes(10),
+      properties: { Level: String(MIGRATION_LEVEL) },
+    });
+    this.schedule(functions, 'migrate', Duration.minutes(1)).node.addDependency(asked);
+  }
+
+  private schedule(
+    functions: Functions,
+    name: 'sweep' | 'renew' | 'migrate',
+    every: Duration,
+  ): Rule {
+    return new Rule(this, `${name}-schedule`, {
       schedule: Schedule.rate(every),
       targets: [new LambdaFunction(functions[name])],
     });

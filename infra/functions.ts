@@ -14,8 +14,8 @@ export type Functions = Record<FunctionName, lambda.Function>;
 export type Settings = Partial<Record<Setting, string>>;
 
 export function timeoutSecondsOf(name: FunctionName): number {
-  // It may have to wait some minutes for IAM and KMS to honour what the stack has just made.
-  if (name === 'set-up') return 240;
+  // These may have to wait some minutes for IAM and KMS to honour what the stack has just made.
+  if (name === 'set-up' || name === 'migrate') return 240;
   // It waits for a slow endpoint, and then queues the next try.
   if (name === 'deliver') return 40;
   // A redemption that began in time has ended, one way or the other, before its hold is swept.

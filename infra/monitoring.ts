@@ -70,9 +70,12 @@ export class Monitoring extends Construct {
         statistic: 'Sum',
         dimensionsMap: { TableName: table.tableName, ...index },
       });
-    // The gateway has no metric for the requests that it throttles.
+    // The gateway has no metric for the requests that it throttles. A caller's own limit is no alarm.
     const turnedAway = api.accessLog.addMetricFilter('Throttled', {
-      filterPattern: FilterPattern.stringValue('$.status', '=', '429'),
+      filterPattern: FilterPattern.all(
+        FilterPattern.stringValue('$.status', '=', '429'),
+        FilterPattern.stringValue('$.functionStatus', '!=', '429'),
+      ),
       metricNamespace: `${METRIC_NAMESPACE}/${deployment}`,
       metricName: 'GatewayThrottles',
     });

@@ -13,6 +13,7 @@ const FUNCTION_NAMES = [
   'sweep',
   'renew',
   'set-up',
+  'migrate',
   'dispatch',
   'deliver',
 ] as const;

@@ -1,15 +1,24 @@
 // Which items each function may touch.
 import type { ITable } from 'aws-cdk-lib/aws-dynamodb';
-import { Effect, PolicyStatement } from 'aws-cdk-lib/aws-iam';
+import { Effect, Policy, PolicyStatement, type Role } from 'aws-cdk-lib/aws-iam';
 import { keys, ranges } from '../functions/store/layout.js';
 import type { IndexName } from '../functions/store/table.js';
 import { bankOf, rootOf } from '../shared/saproxy/party.js';
+import { sha256 } from '../shared/saproxy/token.js';
 import type { FunctionName } from './roles.js';
 
 /** A partition key of each kind. Only its prefix matters. */
 const SAMPLES = {
   realm: keys.realm().pk,
   principal: keys.principal('').pk,
+  migration: keys.migration().pk,
+  profile: keys.profile('').pk,
+  externalId: keys.externalId('').pk,
+  suspension: keys.suspension('').pk,
+  rate: keys.rate('').pk,
+  listing: keys.listing('').pk,
+  transfer: keys.transfer('').pk,
+  total: ranges.totals()[0],
   publicKey: keys.publicKey('').pk,
   spareKey: keys.spareKey('').pk,
   account: keys.account('').pk,
@@ -44,6 +53,8 @@ interface Access {
   queries?: Kind[];
   /** An index holds only keys, and has its own partitions, so it is granted whole. */
   indexes?: IndexName[];
+  /** IAM cannot narrow a scan to some items. */
+  scans?: true;
   /** Written in transactions. */
   writes?: Kind[];
   /** Written or removed one at a time. */
@@ -51,8 +62,9 @@ interface Access {
   deletes?: Kind[];
 }
 
-/** A webhook's record holds its secret. */
-const NO_SECRETS = (Object.keys(SAMPLES) as Kind[]).filter((kind) => kind !== 'webhook');
+/** A webhook's record holds its secret, and the rest of these are the operator's business. */
+const FOR_FEW: Kind[] = ['webhook', 'externalId', 'listing', 'transfer', 'total'];
+const NO_SECRETS = (Object.keys(SAMPLES) as Kind[]).filter((kind) => !FOR_FEW.includes(kind));
 const ANY_CHANGE: Kind[] = ['token', 'inbox', 'replay'];
 const HOLDS: Kind[] = ['cheque', 'account', 'budget'];
 
@@ -62,27 +74,33 @@ const ACCESS: Record<FunctionName, Access> = {
     gets: NO_SECRETS,
     indexes: ['list1'],
     writes: [...ANY_CHANGE, ...HOLDS, 'objective', 'serverPolicy', 'principal'],
+    puts: ['rate'],
   },
   guarantee: {
     gets: NO_SECRETS,
     indexes: ['list1'],
     writes: [...ANY_CHANGE, ...HOLDS, 'decision', 'spent'],
+    puts: ['rate'],
   },
   redeem: {
     gets: NO_SECRETS,
     indexes: ['list1'],
     writes: [...ANY_CHANGE, ...HOLDS, 'credit', 'entry'],
+    puts: ['rate'],
   },
   read: {
     gets: [...NO_SECRETS, 'webhook'],
     queries: ['entry', 'checkpoint', 'inbox', 'feed'],
     indexes: ['list1', 'list2'],
     writes: ['webhook'],
-    puts: ['feed', 'checkpoint'],
+    puts: ['feed', 'checkpoint', 'rate'],
     deletes: ['inbox'],
   },
   operate: {
-    gets: NO_SECRETS,
+    gets: [...NO_SECRETS, 'externalId', 'transfer'],
+    queries: ['entry', 'checkpoint', 'total'],
+    indexes: ['list1'],
+    puts: ['checkpoint'],
     writes: [
       ...ANY_CHANGE,
       'realm',
@@ -94,6 +112,12 @@ const ACCESS: Record<FunctionName, Access> = {
       'holdings',
       'credit',
       'entry',
+      'profile',
+      'externalId',
+      'suspension',
+      'listing',
+      'transfer',
+      'total',
     ],
   },
   site: {},
@@ -105,19 +129,37 @@ const ACCESS: Record<FunctionName, Access> = {
   },
   'set-up': {
     gets: ['realm', 'principal', 'publicKey', 'token'],
-    writes: ['realm', 'principal', 'publicKey', 'token'],
+    writes: ['realm', 'migration', 'principal', 'publicKey', 'token'],
+  },
+  // It can write no balance, entry or token, and has no key.
+  migrate: {
+    scans: true,
+    gets: ['realm', 'migration', 'principal', 'profile', 'account', 'listing', 'entry', 'transfer'],
+    writes: ['migration', 'principal', 'profile', 'listing', 'transfer', 'total'],
   },
   dispatch: { gets: ['webhook'] },
   // An endpoint that answers 410 has its webhook disabled.
-  deliver: { gets: ['webhook'], puts: ['webhook'] },
+  deliver: { gets: ['webhook', 'suspension'], puts: ['webhook'] },
 };
+
+/**
+ * A function's access to the table, as a policy named after what it allows. A change then makes a
+ * new policy, and the old one goes only when the deployment is over. So neither an upgrade nor its
+ * rollback leaves one release's code with only another's access.
+ */
+export function tablePolicy(table: ITable, name: FunctionName, role: Role): Policy | undefined {
+  const statements = tableStatements(table, name);
+  if (statements.length === 0) return undefined;
+  const id = `Table${sha256(JSON.stringify(ACCESS[name])).slice(0, 8)}`;
+  return new Policy(role, id, { roles: [role], statements });
+}
 
 /**
  * IAM has no action for a transaction: it judges the puts, updates, deletes and gets inside. One
  * statement covers them all, so it holds whether IAM is shown an item's key or the whole call's.
  */
-export function tableStatements({ tableArn }: ITable, name: FunctionName): PolicyStatement[] {
-  const { gets, queries, indexes, writes, puts, deletes } = ACCESS[name];
+function tableStatements({ tableArn }: ITable, name: FunctionName): PolicyStatement[] {
+  const { gets, queries, indexes, scans, writes, puts, deletes } = ACCESS[name];
   const changes = ['dynamodb:PutItem', 'dynamodb:UpdateItem', 'dynamodb:DeleteItem'];
   const allow = (kinds: Kind[] | undefined, ...actions: string[]): PolicyStatement[] => {
     if (!kinds) return [];
@@ -136,7 +178,9 @@ export function tableStatements({ tableArn }: ITable, name: FunctionName): Polic
     const resources = indexes.map((index) => `${tableArn}/index/${index}`);
     statements.push(new PolicyStatement({ actions: ['dynamodb:Query'], resources }));
   }
-  if (name === 'issue') {
+  if (scans)
+    statements.push(new PolicyStatement({ actions: ['dynamodb:Scan'], resources: [tableArn] }));
+  if (name === 'issue' || name === 'migrate') {
     const own = [rootOf('*'), bankOf('*')].map((principal) => keys.principal(principal).pk);
     statements.push(
       new PolicyStatement({

@@ -28,6 +28,7 @@ async function unlessRetired(key: string, keyBefore: string): Promise<string | u
 }
 
 export const handler: Handler<ResourceEvent<SetUpProperties>, void> = customResource(
+  'set-up',
   async (event) => {
     const { Table, RootKey, BankKey, AuthorityKey } = event.ResourceProperties;
     if (event.RequestType !== 'Update')

@@ -68,7 +68,9 @@ export type Revocation = z.infer<typeof Revocation>;
 export const TokenSummary = z.object({
   id: TokenId,
   kind: z.enum(LISTED_KINDS),
-  status: z.enum(['active', 'not_yet_valid', 'expired', 'revoked']).describe('Of its whole tree.'),
+  status: z
+    .enum(['active', 'not_yet_valid', 'expired', 'revoked', 'suspended'])
+    .describe('Of its whole tree.'),
   from: Principal,
   to: Party,
   role: Name.optional(),

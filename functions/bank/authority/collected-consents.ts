@@ -7,6 +7,8 @@ import { refuse } from '../../../shared/saproxy/refusal.js';
 import type { TreeNode } from '../../../shared/saproxy/tree.js';
 import { remainingOf } from '../accounts/funds.js';
 import type { Attempt } from '../core/bank.js';
+import { loadTree } from '../core/evidence.js';
+import { suspendedIn } from '../core/suspended.js';
 
 type Consent = TreeNode<'consent'>;
 
@@ -39,6 +41,27 @@ export async function addConsent(
     return { consent: offered, consents };
   }
   return refuse('too_large', `at most ${MAX_CONSENTS} consents are collected`);
+}
+
+/**
+ * Those of the consents on record that a suspension keeps out of `live`. They stay on record while
+ * there is room, so that they count again after a reinstatement.
+ */
+export async function dormantConsents(
+  attempt: Attempt,
+  recorded: readonly string[],
+  live: readonly Consent[],
+): Promise<Consent[]> {
+  const listOf = ({ claims }: Consent): string | undefined =>
+    claims.participants?.toSorted().join();
+  const dormant = recorded
+    .filter((id) => !live.some((consent) => consent.id === id))
+    .map(async (id) => {
+      const { top } = await loadTree<'consent'>(attempt, id);
+      const agrees = live.every((consent) => listOf(consent) === listOf(top));
+      return agrees && (await suspendedIn(attempt, top)) ? [top] : [];
+    });
+  return (await Promise.all(dormant)).flat().slice(0, Math.max(0, MAX_CONSENTS - live.length));
 }
 
 function servesFor(earlier: Consent, offered: Consent, now: number): boolean {

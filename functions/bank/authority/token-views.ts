@@ -12,6 +12,7 @@ import type { Write } from '../../store/writes.js';
 import { remainingOf } from '../accounts/funds.js';
 import type { Attempt } from '../core/bank.js';
 import { revokedAmong } from '../core/evidence.js';
+import { suspendedIn } from '../core/suspended.js';
 import { notify } from '../events/notify.js';
 import { membersOf } from './roles.js';
 
@@ -57,6 +58,7 @@ export async function summariseToken(
   let status: TokenSummary['status'] = 'active';
   if (revoked.size > 0) status = 'revoked';
   else if (attempt.now >= exp) status = 'expired';
+  else if (await suspendedIn(attempt, token)) status = 'suspended';
   else if (attempt.now < nbf - CLOCK_SKEW_SECONDS) status = 'not_yet_valid';
   return {
     id,

@@ -9,7 +9,7 @@ import { partyKey } from '../../../shared/saproxy/party.js';
 import { refuse } from '../../../shared/saproxy/refusal.js';
 import { partiesOf } from '../../../shared/saproxy/requirement.js';
 import type { Tree, TreeNode } from '../../../shared/saproxy/tree.js';
-import { addConsent } from '../authority/collected-consents.js';
+import { addConsent, dormantConsents } from '../authority/collected-consents.js';
 import { membersOf } from '../authority/roles.js';
 import { viewToken } from '../authority/token-views.js';
 import type { Attempt, Outcome } from '../core/bank.js';
@@ -92,10 +92,11 @@ async function collect(
   if (!(action.participants ? bindsParticipants(found, consents) : isAsked)) refuseUnasked(top);
   await admit(attempt, found, action);
 
+  const kept = [...consents, ...(await dormantConsents(attempt, state.consents, consents))];
   const after = {
     ...state,
-    consents: consents.map(({ id }) => id),
-    others: othersIn(cheque, consents),
+    consents: kept.map(({ id }) => id),
+    others: othersIn(cheque, kept),
     // It stays on the waiting lists while the policy is met, since a consent can die.
     wanted: signersFor(policy.policy, state.amount).map(partyKey),
   };

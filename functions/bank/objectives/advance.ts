@@ -5,6 +5,7 @@ import type { issueRoutes } from '../../../shared/api/routes/issue.js';
 import { partyKey } from '../../../shared/saproxy/party.js';
 import type { ObjectiveRecord, PrincipalRecord } from '../../store/records.js';
 import type { Write } from '../../store/writes.js';
+import { dormantConsents } from '../authority/collected-consents.js';
 import { membersOf } from '../authority/roles.js';
 import { viewerOfQuery } from '../authority/viewers.js';
 import { type Attempt, isVerdict, type Outcome } from '../core/bank.js';
@@ -37,10 +38,11 @@ export async function advance(
   const isNew = found.record !== before;
   if (!isNew && !assembled && !isAsking) return { after: found, writes: [] };
 
+  const dormant = await dormantConsents(attempt, before.consents, found.consents);
   // It stays on the waiting lists while it is assembled, so that it shows again if the request dies.
   const { record, writes } = saveObjective(before, {
     ...found.record,
-    consents: found.consents.map(({ id }) => id),
+    consents: [...found.consents, ...dormant].map(({ id }) => id),
     wanted: asked.map(partyKey),
     request: request?.id,
   });

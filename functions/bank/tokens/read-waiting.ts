@@ -14,6 +14,7 @@ import { couldHelp } from '../../../shared/saproxy/shortfalls.js';
 import { commit } from '../../store/commit.js';
 import { keys, lists } from '../../store/layout.js';
 import type { PrincipalRecord } from '../../store/records.js';
+import { dormantConsents } from '../authority/collected-consents.js';
 import { partyKeysOf } from '../authority/roles.js';
 import { collectedConsents, loadCase, weigh } from '../cheques/cheque-case.js';
 import type { Attempt, Outcome } from '../core/bank.js';
@@ -93,6 +94,7 @@ async function waitingObjective(attempt: Attempt, id: string): Promise<Weighed |
   const spent = await attempt.get(keys.spent(record.server, record.objective));
   const found = spent ? undefined : await loadObjective(attempt, record);
   if (!found?.consents.length) {
+    if (found && (await dormantConsents(attempt, record.consents, [])).length > 0) return undefined;
     // If a new consent gets there first, this fails its condition, and the objective stays.
     await commit(attempt.db, saveObjective(record, { ...record, wanted: [] }).writes);
     return undefined;

@@ -5,13 +5,18 @@ export type Setting =
   | 'COUNTERSIGN_DEPLOYMENT'
   | 'COUNTERSIGN_REALM'
   | 'COUNTERSIGN_TABLE'
+  | 'COUNTERSIGN_CALLS_PER_SECOND'
   | 'COUNTERSIGN_CLIENT_KEY_TAGS'
   | 'COUNTERSIGN_CLIENT_KEY_POLICY'
   | 'COUNTERSIGN_QUEUE_URL'
   | 'COUNTERSIGN_DEAD_LETTER_QUEUE_URL';
 
+export function optionalSetting(name: Setting): string | undefined {
+  return process.env[name] || undefined;
+}
+
 export function setting(name: Setting): string {
-  const value = process.env[name];
+  const value = optionalSetting(name);
   if (!value) throw new Error(`the environment variable ${name} is not set`);
   return value;
 }

@@ -23,23 +23,27 @@ function mayPass(error: Error): boolean {
 }
 
 /**
- * Runs `apply` on create and update, and does nothing on delete. It always answers, even if a call
+ * Runs `apply` on create and update, and `undo` on delete, which never fails. It always answers, even if a call
  * hangs: silence would hold the deployment until its time-out, and then its rollback too.
  */
 export function customResource<Properties>(
+  name: string,
   apply: (event: ResourceEvent<Properties>) => Promise<void>,
+  undo?: () => Promise<void>,
 ): Handler<ResourceEvent<Properties>, void> {
   return logged(async (event, context) => {
-    if (event.RequestType === 'Delete') return answer(event);
+    const isDelete = event.RequestType === 'Delete';
+    const work = isDelete ? undo : () => apply(event);
     const patienceMs = Math.max(0, context.getRemainingTimeInMillis() - RESERVE_MS);
-    const error = await keepTrying(() => apply(event), patienceMs);
-    if (error) log.error('set-up failed', { error });
-    return answer(event, error);
+    const error = work && (await keepTrying(name, work, patienceMs));
+    if (error) log.error(`${name} failed`, { error });
+    return answer(event, isDelete ? undefined : error);
   });
 }
 
 /** Tries again while new keys and policies are not usable. Returns what stopped it, if anything. */
 async function keepTrying(
+  name: string,
   work: () => Promise<void>,
   patienceMs: number,
 ): Promise<Error | undefined> {
@@ -52,10 +56,10 @@ async function keepTrying(
       if (outcome === 'late') break;
       if (!outcome || !mayPass(outcome)) return outcome ?? undefined;
       waitingFor = outcome.message;
-      log.warn('set-up is waiting for AWS', { error: outcome });
+      log.warn(`${name} is waiting for AWS`, { error: outcome });
       if (await Promise.race([outOfTime, sleep(PAUSE_MS)])) break;
     }
-    return new Error(`set-up ran out of time: ${waitingFor}`);
+    return new Error(`${name} ran out of time: ${waitingFor}`);
   } finally {
     timer.abort();
   }
