@@ -106,7 +106,7 @@ describe('the audit of a table names what is wrong after an edit to', () => {
         await table.remove(entry('deposit', 'credit'));
         await add(table.get(keys.account('alice')), 'netMinor', -100_000);
       },
-      ['account alice', 'transfers GBP'],
+      ['account alice', 'transfer deposit', 'transfers GBP'],
     ],
     [
       'the ledger, paying a cheque twice with the balances to match',

@@ -131,10 +131,15 @@ describe('the table', () => {
     [keys.holdings('h', 'GBP').pk, ['operate']],
     [keys.policy('bank@r', 'account:a@r').pk, ['operate']],
     [keys.realm().pk, ['operate', 'set-up']],
-    [keys.principal('alice@r').pk, ['issue', 'operate', 'renew', 'set-up']],
+    [keys.principal('alice@r').pk, ['issue', 'migrate', 'operate', 'renew', 'set-up']],
     [keys.principal('bank@r').pk, ['operate', 'renew', 'set-up']],
     [keys.principal('root@r').pk, ['operate', 'renew', 'set-up']],
-    [keys.checkpoint('a', '').pk, ['read']],
+    [keys.checkpoint('a', '').pk, ['operate', 'read']],
+    [keys.suspension('alice@r').pk, ['operate']],
+    [keys.profile('alice@r').pk, ['migrate', 'operate']],
+    [keys.transfer('t').pk, ['migrate', 'operate']],
+    [ranges.totals()[0], ['migrate', 'operate']],
+    [keys.migration().pk, ['migrate', 'set-up']],
     [keys.webhook('alice@r').pk, ['deliver', 'read']],
   ])('lets %s be written only by %j', (partition, writers) => {
     expect(writersOf(partition)).toEqual(writers);
@@ -149,11 +154,11 @@ describe('the table', () => {
     expect(whoMay(request)).toEqual(['deliver', 'dispatch', 'read']);
   });
 
-  it('is scanned by auditors, who change nothing, and by no function', () => {
+  it('is scanned by auditors, who change nothing, and by no function but the migration', () => {
     const auditor = stack.holderOf('Auditor');
     expect(isAllowed(auditor, onTable('Scan'))).toBe(true);
     expect(isAllowed(auditor, onTable('PutItem', keys.account('a').pk))).toBe(false);
-    expect(whoMay(onTable('Scan'))).toEqual([]);
+    expect(whoMay(onTable('Scan'))).toEqual(['migrate']);
   });
 });
 

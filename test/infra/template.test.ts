@@ -138,10 +138,23 @@ describe('the template', () => {
     const eager = Object.keys(Resources).filter(
       (id) => /BankTable5BDA7CEF|bank\.test/.test(JSON.stringify(Resources[id])) && !waits(id),
     );
-    expect(eager.map((id) => id.slice(0, -8)).sort()).toEqual([
-      'BankRolessetupDefaultPolicy',
+    expect(eager.map((id) => id.replace(/([0-9a-f]{8})?.{8}$/, '')).sort()).toEqual([
+      'BankRolessetupTable',
       'BanksetupFunction',
     ]);
+  });
+
+  it('asks for the migration only once every function has been updated', () => {
+    const { Resources } = plain.template;
+    const before = (id) =>
+      dependenciesOf(Resources[id]).flatMap((each) => [
+        each,
+        ...(Resources[each].Type === 'AWS::Lambda::Function' ? before(each) : []),
+      ]);
+    const [migration] = resourcesOf(plain.template, 'Custom::CountersignMigration');
+    expect(before(migration.id)).toEqual(
+      expect.arrayContaining(stack.functions.map(({ id }) => id)),
+    );
   });
 
   it('watches every running function for throttles, within ten metrics an alarm', () => {

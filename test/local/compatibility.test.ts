@@ -72,11 +72,11 @@ describe('a data folder of format 1', () => {
   });
   afterAll(() => local?.close());
 
-  it('holds every kind of record and token', async () => {
+  it('holds every kind of record and token, and those that its migration adds', async () => {
     const items = await itemsIn(local.bank.db.engine);
     const distinct = (values) => [...new Set(values)].filter(Boolean).sort().join(' ');
     expect(distinct(items.map(({ pk }) => pk.split('#')[0]))).toBe(
-      'account budget checkpoint cheque credit decision delivery entry feed holdings inbox key mandate objective policy principal realm replay spare spent token webhook',
+      'account budget checkpoint cheque credit decision delivery entry feed holdings inbox key listing mandate migration objective policy principal profile realm replay spare spent token total transfer webhook',
     );
     expect(distinct(items.map(({ kind }) => kind))).toBe(
       'certificate cheque consent grant guarantee receipt request revocation role',
@@ -99,6 +99,12 @@ describe('a data folder of format 1', () => {
     expect(events.map(({ type }) => type)).toContain('cheque.expired');
     const [{ text }] = await all(as('acme').getStatement({ id: 'acme' }));
     expect(text).toContain('2500.00');
+  });
+
+  it('has been migrated by the time it answers, or soon after', async () => {
+    expect((await operator.getTotals()).items).toMatchObject([
+      { owed: gbp(865 + 70 + 2165 + 2500) },
+    ]);
   });
 
   it('still refuses what was spent, stopped or revoked', async () => {

@@ -206,9 +206,11 @@ describe('a stack that is destroyed and made again', () => {
     const { roots } = await bank.anyone.discover();
     const calls = account.iam.allowed.length;
     await account.destroy();
-    expect(account.iam.allowed.slice(calls).filter(({ action }) => !/^logs:/.test(action))).toEqual(
-      [],
+    const made = account.iam.allowed.slice(calls).filter(({ action }) => !/^logs:/.test(action));
+    const touched = made.flatMap(({ action, context }) =>
+      /GetItem$/.test(action) ? [] : (context?.['dynamodb:LeadingKeys'] ?? action),
     );
+    expect(touched).toEqual(['migration#this']);
 
     account.kms.settleTags();
     await account.deploy(account.template(existing('restored')));

@@ -8,7 +8,7 @@ import { watchedBy } from '../support/aws/alarms.js';
 import { customersOf } from '../support/aws/customers.js';
 import { httpEvent } from '../support/aws/gateway.js';
 import { resourcesOf } from '../support/aws/template.js';
-import { tourActions, tourOperations, tourPayments } from '../support/aws/tour.js';
+import { tourActions, tourOperations, tourPayments, tourSupport } from '../support/aws/tour.js';
 import { unusedIndexesAndKeys, unusedWrites } from '../support/aws/unused-grants.js';
 import { codeOf, gbp } from '../support/bank.js';
 
@@ -32,6 +32,7 @@ describe('the routes', () => {
     await tourPayments(bank);
     await tourActions(bank);
     await tourOperations(bank);
+    await tourSupport(bank);
     for (const path of SITE_PATHS) await account.gateway.fetch(bank.url + path);
 
     const routes = account.stack.all('AWS::ApiGatewayV2::Route').map(({ RouteKey }) => RouteKey);
@@ -164,11 +165,13 @@ describe('a template with one grant removed', () => {
   /** Takes one action, or one prefix of the writes, out of a function's policy. */
   function without(name, unwanted) {
     const edited = structuredClone(template);
-    const policy = resourcesOf(edited, 'AWS::IAM::Policy').find(({ id }) =>
+    const policies = resourcesOf(edited, 'AWS::IAM::Policy').filter(({ id }) =>
       id.startsWith(`BankRoles${name}`),
     );
     const drop = (values) => [values].flat().filter((value) => value !== unwanted);
-    for (const statement of policy.Properties.PolicyDocument.Statement) {
+    for (const statement of policies.flatMap(
+      ({ Properties }) => Properties.PolicyDocument.Statement,
+    )) {
       statement.Action = drop(statement.Action);
       const keys = statement.Condition?.['ForAllValues:StringLike'];
       if (keys && statement.Action.includes('dynamodb:PutItem'))
@@ -204,6 +207,17 @@ describe('a template with one grant removed', () => {
   });
 });
 
+it("limits every principal to the construct's default", async () => {
+  await account.deploy(account.template({ callsPerSecond: 1 }));
+  const { apiKey } = await bank.person('busy');
+  const me = () =>
+    account.gateway.fetch(`${bank.url}/v1/me`, { headers: { authorization: `Bearer ${apiKey}` } });
+  let answer = await me();
+  for (let calls = 0; answer.ok && calls < 50; calls++) answer = await me();
+  expect(await answer.json()).toMatchObject({ status: 429, code: 'rate_limited' });
+  await account.deploy(template);
+});
+
 describe('the schedules', () => {
   const DAY_MS = 86_400_000;
 
@@ -218,22 +232,28 @@ describe('the schedules', () => {
     const expiresAt = new Date(Date.now() + DAY_MS);
     await bank.pay(clerk, clerk, { account: alice.account, proofs: [grant.id], expiresAt });
     account.world.aheadMs = 2 * DAY_MS;
-    expect(await account.triggers.schedule('rate(1 minute)')).toMatchObject({ expired: 1 });
+    expect(await account.triggers.schedule('rate(1 minute)', 'sweep')).toMatchObject({
+      expired: 1,
+    });
     expect((await alice.getAccount({ id: alice.account })).available).toEqual(gbp(500));
     expect(watchedBy(account, 'OverdueHolds').at(-1)).toBeGreaterThan(86_000);
   });
 
   it('renew certificates, and say how long the shortest has left', async () => {
     account.world.aheadMs = 400 * DAY_MS;
-    expect((await account.triggers.schedule('rate(15 minutes)')).renewed).toBeGreaterThan(2);
-    while ((await account.triggers.schedule('rate(15 minutes)')).renewed > 0);
+    expect((await account.triggers.schedule('rate(15 minutes)', 'renew')).renewed).toBeGreaterThan(
+      2,
+    );
+    while ((await account.triggers.schedule('rate(15 minutes)', 'renew')).renewed > 0);
     expect(watchedBy(account, 'CertificateExpiry').at(-1)).toBeGreaterThan(700);
     await bank.mainJob();
   });
 });
 
 it('has used all that the template lets it write, query or sign with, bar what is named here', () => {
-  // The first is rehearsed with the bank's change of key. The second takes a thousand entries.
-  expect(unusedWrites(account).sort()).toEqual(['operate realm#*', 'read checkpoint#*']);
+  // The realm is rehearsed with the bank's change of key. A checkpoint takes a thousand entries.
+  // The migration has nothing to do in a new bank, and is held to the same rule in the upgrade.
+  const unused = unusedWrites(account).filter((grant) => !grant.startsWith('migrate '));
+  expect(unused.sort()).toEqual(['operate checkpoint#*', 'operate realm#*', 'read checkpoint#*']);
   expect(unusedIndexesAndKeys(account)).toEqual([]);
 });

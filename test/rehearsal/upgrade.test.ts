@@ -1,13 +1,15 @@
 // A bank that the last release deployed, updated to this one a resource at a time.
 import { App, Stack } from 'aws-cdk-lib';
 import { afterAll, afterEach, beforeAll, describe, expect, it } from 'vitest';
+import { createEnrolment, fileSigner, generateKey } from '../../client/index.js';
 import { Countersign } from '../../infra/index.js';
 import { openAccount } from '../support/aws/account.js';
 import { customersOf } from '../support/aws/customers.js';
 import { importReleased } from '../support/aws/release.js';
 import { streamArnOf } from '../support/aws/stack.js';
-import { tourActions } from '../support/aws/tour.js';
-import { codeOf, gbp } from '../support/bank.js';
+import { expectTotalsToMatch, tourActions, tourSupport } from '../support/aws/tour.js';
+import { unusedWrites } from '../support/aws/unused-grants.js';
+import { all, codeOf, gbp } from '../support/bank.js';
 
 const restored = { existingTable: { name: 'restored', streamArn: streamArnOf('restored') } };
 let account;
@@ -22,6 +24,8 @@ beforeAll(async () => {
   bank = customersOf(account);
   [alice, shop] = [await bank.person('alice', 5000), await bank.person('shop')];
   held = await bank.pay(alice, shop);
+  const enrolment = await createEnrolment('self-held@bank.test', fileSigner(generateKey('ES256')));
+  await bank.operator.enrol({ name: 'self-held', enrolment });
   await account.dynamodb.copy(account.stack.output('BankTableName'), 'restored');
   await account.deploy(await account.releasedTemplate(restored));
 });
@@ -31,7 +35,19 @@ afterAll(() => account?.close());
 const setUp = () => account.stack.all('Custom::CountersignSetUp')[0];
 const readBalance = () =>
   customersOf(account, { retries: 0 }).operator.getAnyAccount({ id: alice.account });
-const ids = (changes) => changes.map(({ id }) => id.slice(0, -8));
+const ids = (changes) => changes.map(({ id }) => id.replace(/([0-9a-f]{8})?.{8}$/, ''));
+const totalsCode = () => codeOf(customersOf(account, { retries: 0 }).operator.getTotals());
+const deposit = () => bank.operator.deposit({ id: shop.account, amount: gbp(1) });
+
+/** Fires the schedule, which must wait out the old functions' last calls, while deposits arrive. */
+async function migrate() {
+  const run = () => account.triggers.schedule('rate(1 minute)', 'migrate');
+  account.world.aheadMs -= 600_000;
+  expect(await run()).toEqual({ done: false, scanned: 0 });
+  expect(await totalsCode()).toBe('unavailable');
+  account.world.aheadMs += 660_000;
+  while (!(await Promise.all([run(), deposit(), deposit()]))[0].done);
+}
 
 /** Pays after each change to a key, or to a role or function that a payment goes through. */
 async function payThroughout({ id }) {
@@ -65,10 +81,10 @@ async function forgetExistingTable() {
     afterEach: (resource) => changes.push(resource) && readBalance(),
   });
   await expect(deployed).rejects.toThrow(/^the table \S+ holds no bank/);
-  const moved = changes.filter(({ Type }) => /IAM|Lambda|CloudWatch/.test(Type));
-  expect(new Set(ids(moved))).toEqual(
-    new Set(['BankRolessetupDefaultPolicy', 'BanksetupFunction']),
-  );
+  // A new role is harmless, since it has no access until its policies come.
+  const moved = changes.filter(({ Type }) => /IAM::(Managed)?Policy|Lambda|CloudWatch/.test(Type));
+  expect(ids(moved)).toContain('BanksetupFunction');
+  expect(ids(moved).filter((id) => !/^Bank(Roles)?setup/.test(id))).toEqual([]);
   await bank.bankKeyInUse(alice, shop);
 }
 
@@ -101,7 +117,9 @@ describe('an upgrade', () => {
     const oldKey = setUp().BankKey;
     await account.deploy(account.template({ ...restored, bankKeyGeneration: 2 }), {
       // This route changes from one function to another.
-      afterEach: ({ Type }) => /Function|Route/.test(Type) && alice.listWaiting(),
+      afterEach: ({ Type }) =>
+        /Function|Route/.test(Type) &&
+        Promise.all([alice.listWaiting(), /Function/.test(Type) && deposit()]),
     });
     expect(account.stack.output('BankUrl')).toBe(url);
     expect((await bank.anyone.discover()).roots).toEqual(roots);
@@ -110,6 +128,40 @@ describe('an upgrade', () => {
     expect(setUp().BankKey).not.toBe(oldKey);
     expect(await bank.bankKeyInUse(alice, shop)).toBe(setUp().BankKey);
     await tourActions(bank);
+  });
+
+  it('is followed by a migration, after which all is listed and counted', async () => {
+    await migrate();
+    await expectTotalsToMatch(bank.operator);
+    const names = (await all(bank.operator.listPrincipals())).map(({ name }) => name);
+    expect(names).toEqual(expect.arrayContaining([alice.name, shop.name, 'self-held@bank.test']));
+    expect(unusedWrites(account).filter((grant) => grant.startsWith('migrate '))).toEqual([]);
+    await tourSupport(bank);
+  });
+
+  it('can be undone and made again, and then counts what the last release did meanwhile', async () => {
+    await bank.operator.updatePrincipal({ name: shop.name, displayName: 'The Shop' });
+    await account.deploy(await account.releasedTemplate({ ...restored, bankKeyGeneration: 2 }));
+    const late = await bank.person('late', 7);
+    await bank.operator.recertify({ name: shop.name });
+    const codes = new Set();
+    await account.deploy(account.template({ ...restored, bankKeyGeneration: 2 }), {
+      afterEach: async ({ Type }) => /Function|Stage/.test(Type) && codes.add(await totalsCode()),
+    });
+    expect(codes).not.toContain('ok');
+    await migrate();
+    await expectTotalsToMatch(bank.operator);
+    expect(await all(bank.operator.listPrincipals({ search: late.name }))).toHaveLength(1);
+    expect(await all(bank.operator.listPrincipals({ search: 'the shop' }))).toHaveLength(1);
+  });
+
+  it('makes another pass when an operator asks', async () => {
+    const report = await account.lambda.invoke(account.stack.findFunction('migrate'), {
+      restart: true,
+    });
+    expect(report.scanned).toBeGreaterThan(0);
+    while (!(await account.triggers.schedule('rate(1 minute)', 'migrate')).done);
+    await expectTotalsToMatch(bank.operator);
   });
 
   it('leaves a stack that is as safe from a forgotten existingTable', forgetExistingTable);

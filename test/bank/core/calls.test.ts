@@ -48,8 +48,8 @@ it('redeems, reads a balance, lists a page and sweeps with the same calls as his
     const { itemsRead, ...sharded } = await meter.during(() =>
       shop.listEntries({ id: shop.account, limit: 1 }),
     );
-    // Each of eight partitions gives at most the page and two more.
-    expect(itemsRead).toBeLessThanOrEqual(2 + 8 * 3);
+    // The caller is four items and the account one. Each of eight partitions gives at most three.
+    expect(itemsRead).toBeLessThanOrEqual(4 + 1 + 8 * 3);
     return [
       sharded,
       await meter.during(() => shop.redeem({ bundle })),
@@ -72,4 +72,45 @@ it('redeems, reads a balance, lists a page and sweeps with the same calls as his
 
   expect(await probe()).toEqual(early);
   expect(early.flatMap(({ calls }) => Object.keys(calls))).not.toContain('Scan');
+});
+
+it('gives an operator each list and the totals with the same calls at ten times the history', async () => {
+  const bank = await openBank(meter);
+  const { operator } = bank;
+  const alice = await bank.person('alice');
+  const page = { id: alice.account, limit: 2 };
+  const grow = async (count) => {
+    for (let made = 0; made < count; made++) {
+      await pay(
+        alice,
+        await bank
+          .person('shop')
+          .finally(() => operator.deposit({ id: alice.account, amount: gbp(1) })),
+      );
+    }
+  };
+  const probe = async () => {
+    const usages = [];
+    for (const read of [
+      () => operator.listPrincipals({ limit: 2 }),
+      () => operator.listPrincipals({ search: 'shop', limit: 2 }),
+      () => operator.listCertificates({ name: alice.account }),
+      () => operator.listAnyAccounts({ limit: 2 }),
+      () => operator.listAnyAccounts({ holder: alice.name }),
+      () => operator.listAnyEntries(page),
+      () => operator.listAnyAccountCheques(page),
+      () => operator.getTotals(),
+    ])
+      usages.push(
+        (await meter.during(async () => expect((await read()).items).not.toEqual([]))).calls,
+      );
+    return usages;
+  };
+
+  await grow(5);
+  const early = await probe();
+  await grow(45);
+
+  expect(await probe()).toEqual(early);
+  expect(early.flatMap(Object.keys)).not.toContain('Scan');
 });

@@ -5,7 +5,7 @@ import { routes } from '../../../shared/api/routes/all.js';
 import { gbp, openBank } from '../../support/bank.js';
 import { dump } from '../../support/table.js';
 
-let bank, alice, eve, replacedKey, calls;
+let bank, alice, eve, replacedKey, suspendedKey, calls;
 
 beforeAll(async () => {
   bank = await openBank();
@@ -18,6 +18,9 @@ beforeAll(async () => {
       .then(({ apiKey }) => bank.client({ apiKey }))),
   };
   replacedKey = former.apiKey;
+  const leaver = await bank.person('leaver');
+  await bank.operator.suspend({ name: leaver.name });
+  suspendedKey = leaver.apiKey;
   const bob = await bank.person('bob', { pounds: 500 });
   const read = { object: 'file', rights: { actions: ['read'] } };
   const rules = [{ actions: ['read'], require: { all: [alice.name, bob.name] } }];
@@ -64,6 +67,7 @@ beforeAll(async () => {
     getAccountPolicy: [account],
     getWebhook: [{}],
     me: own(),
+    getDisplayNames: [{ query: `?names=${alice.name}` }, undefined, 'own'],
     listHeldRoles: own(),
     listAccounts: own(),
     listCheques: own(),
@@ -83,6 +87,18 @@ beforeAll(async () => {
     }),
     enrol: [{}, { name: 'new' }],
     getPrincipal: [alice],
+    listPrincipals: [{}],
+    updatePrincipal: [alice, { displayName: 'Eve' }],
+    suspend: [alice],
+    reinstate: [alice],
+    listCertificates: [alice],
+    listAnyAccounts: [{}],
+    listAnyEntries: [account],
+    getAnyStatement: [account],
+    listAnyAccountCheques: [account],
+    getAnyCheque: [cheque],
+    getTotals: [{}],
+    reverse: [account, { entry: paid.cheque }],
     replaceApiKey: [alice],
     recertify: [alice],
     revokeCertificate: [{}, { target: idOf(alice.certificate) }],
@@ -105,7 +121,7 @@ describe.each(Object.entries(routes).filter(([, { caller }]) => caller !== 'anyo
       const [params, body] = calls[name];
       return bank.http(
         method,
-        path.replace(/\{(\w+)\}/, (_, param) => params[param]),
+        path.replace(/\{(\w+)\}/, (_, param) => params[param]) + (params.query ?? ''),
         { key, body, headers: { 'Idempotency-Key': name } },
       );
     };
@@ -118,6 +134,10 @@ describe.each(Object.entries(routes).filter(([, { caller }]) => caller !== 'anyo
       ]) {
         expect((await call(key)).body).toMatchObject({ status: 401, code: 'unauthenticated' });
       }
+    });
+
+    it.runIf(caller === 'principal')('refuses a suspended principal', async () => {
+      expect((await call(suspendedKey)).body).toMatchObject({ status: 403, code: 'suspended' });
     });
 
     it("gives another principal nothing of alice's, and changes nothing of hers", async () => {

@@ -93,8 +93,46 @@ export async function tourOperations({ operator, anyone, person }) {
   expect((await operator.getPrincipal({ name })).certificateStatus).toBe('active');
   await operator.freezeAccount({ id });
   await operator.unfreezeAccount({ id });
+  const mistake = await operator.deposit({ id, amount: gbp(5) });
+  await operator.reverse({ id, entry: mistake.id });
+  expect((await all(operator.listAnyEntries({ id })))[1].madeBy).toContain('Operator');
+  expect((await all(operator.getAnyStatement({ id })))[0].text).toContain('Reversal of');
+  expect(await all(operator.listCertificates({ name }))).toHaveLength(2);
   await operator.withdraw({ id, amount: gbp(20) });
   await operator.closeAccount({ id });
   expect((await operator.getAnyAccount({ id })).status).toBe('closed');
   expect((await anyone.discover()).realm).toBe('bank.test');
+}
+
+export async function tourSupport({ operator, anyone, person, pay }) {
+  const [alice, shop] = [await person('alice', 500), await person('shop')];
+  const { name, account: id } = alice;
+  const email = `${id}+bank@example.com`;
+  await operator.updatePrincipal({ name, displayName: 'Alice Ng', email, externalId: id });
+  expect(await all(operator.listPrincipals({ search: email }))).toMatchObject([{ name }]);
+  expect((await shop.getDisplayNames({ names: name })).items).toHaveLength(1);
+
+  // At this limit an instance counts every second call.
+  for (const each of [alice, shop])
+    await operator.updatePrincipal({ name: each.name, callsPerSecond: 8 });
+  const paid = [await pay(alice, shop), await pay(alice, shop)];
+  expect([(await alice.me()).displayName, (await alice.me()).name]).toEqual(['Alice Ng', name]);
+  const written = await alice.writeCheque({ account: id, to: shop.name, amount: gbp(1) });
+  await operator.suspend({ name });
+  expect(await codeOf(alice.me())).toBe('suspended');
+  expect(await codeOf(shop.guarantee({ cheque: written.id }))).toBe('suspended');
+  for (const { bundle } of paid) await shop.redeem({ bundle });
+  await operator.reinstate({ name });
+
+  expect(await all(operator.listAnyAccountCheques({ id }))).toHaveLength(3);
+  expect((await operator.getAnyCheque({ id: written.id })).status).toBe('issued');
+  await expectTotalsToMatch(operator);
+  expect(await anyone.health()).toEqual({ status: 'ok' });
+}
+
+/** What the bank owes is the sum of every balance. */
+export async function expectTotalsToMatch(operator) {
+  const accounts = await all(operator.listAnyAccounts());
+  const minor = accounts.reduce((sum, { balance }) => sum + BigInt(balance.minor), 0n);
+  expect((await operator.getTotals()).items).toMatchObject([{ owed: { minor: String(minor) } }]);
 }

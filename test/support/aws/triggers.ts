@@ -35,11 +35,15 @@ export function createTriggers({ iam, lambda, dynamodb, sqs }, currentStack) {
   }
 
   return {
-    schedule(expression) {
+    /** Fires the rule that has this schedule and runs this function. */
+    schedule(expression, name) {
       const stack = currentStack();
       const rule = stack
         .all('AWS::Events::Rule')
-        .find(({ ScheduleExpression }) => ScheduleExpression === expression);
+        .find(
+          ({ ScheduleExpression, Targets }) =>
+            ScheduleExpression === expression && stack.findFunction(Targets[0].Arn).name === name,
+        );
       const event = { source: 'aws.events', 'detail-type': 'Scheduled Event', detail: {} };
       const target = stack.findFunction(rule.Targets[0].Arn);
       return lambda.invokeFrom(stack, 'events', rule.Arn, target, event);
