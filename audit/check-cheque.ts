@@ -2,8 +2,8 @@
 
 import { keys } from '../functions/store/layout.js';
 import { budgetsOf } from '../shared/payments/budgets.js';
-import type { ChequeState } from '../shared/payments/cheque.js';
-import { entriesOf, type LedgerEntry } from '../shared/payments/ledger.js';
+import { type ChequeState, expiresAt } from '../shared/payments/cheque.js';
+import { entriesOf, type LedgerEntry, postingOf } from '../shared/payments/ledger.js';
 import { dueWithCheque } from '../shared/payments/post-dating.js';
 import { actionOf } from '../shared/saproxy/action.js';
 import { decide } from '../shared/saproxy/authorise.js';
@@ -11,6 +11,7 @@ import { accountObject } from '../shared/saproxy/claims.js';
 import { chequeOf, consentsOf } from '../shared/saproxy/forms.js';
 import { bankOf } from '../shared/saproxy/party.js';
 import { beneath, is, type TreeNode } from '../shared/saproxy/tree.js';
+import { checkPaidRefund, checkRefundLinks } from './check-refund.js';
 import { demand, type Evidence, judgeAsOf, policyAsOf, same } from './evidence.js';
 
 type Cheque = TreeNode<'cheque'>;
@@ -37,27 +38,41 @@ export async function checkCheque(evidence: Evidence, state: ChequeState): Promi
   );
   demand(statusFits(state), `the record's history does not make it ${state.status}`);
   demand(
-    guarantee || !redemption || !account.requireGuarantee,
+    guarantee || !redemption || state.refund || !account.requireGuarantee,
     'it was paid with no guarantee, from an account that demands one',
   );
 
   const [held, paid] = await Promise.all([
     guarantee && checkGuarantee(evidence, state, guarantee),
-    redemption && checkRedemption(evidence, state, redemption, cheque),
+    redemption &&
+      (state.refund
+        ? checkPaidRefund(evidence, state, redemption)
+        : checkRedemption(evidence, state, redemption, cheque)),
     ending && checkEnding(evidence, state, ending),
+    redemption && checkEntries(evidence, state, redemption),
+    checkRefundLinks(evidence, state, cheque),
   ]);
   const relied = held ?? paid;
-  const budgets = relied ? budgetsOf([cheque, ...relied]) : [];
+  const charged = guarantee ?? redemption;
+  const budgets = relied && charged ? budgetsOf([cheque, ...relied], charged.atMs) : [];
   demand(
-    same(state.budgets.toSorted(), budgets.map(({ grant }) => grant).sort()),
+    same(state.budgets.toSorted(), budgets.map(({ counter }) => counter).sort()),
     'it was not charged to the budgets of the grants that it rests on',
   );
 }
 
-export function entriesFor(state: ChequeState, { amount, into, atMs }: Redemption): LedgerEntry[] {
-  const { id, reference, account, holder, payee } = state;
-  const sides = { from: { account, holder }, to: { account: into, holder: payee } };
-  return entriesOf({ id, type: 'cheque', amount, reference, atMs, ...sides });
+export function entriesFor(state: ChequeState, redemption: Redemption): LedgerEntry[] {
+  return entriesOf(postingOf(state, redemption));
+}
+
+async function checkEntries(
+  { get }: Evidence,
+  state: ChequeState,
+  redemption: Redemption,
+): Promise<void> {
+  const entries = entriesFor(state, redemption);
+  const stored = await Promise.all(entries.map((entry) => get(keys.entry(entry))));
+  demand(same(stored, entries), 'its two entries are missing, or differ from the payment');
 }
 
 function statusFits({ status, guarantee, redemption, ending }: ChequeState): boolean {
@@ -91,11 +106,10 @@ async function checkRedemption(
   cheque: Cheque,
 ): Promise<Consent[]> {
   const { atMs } = redemption;
-  const entries = entriesFor(state, redemption);
-  const [tree, into, stored] = await Promise.all([
+  demand(redemption.request, 'it was paid with no request from its payee');
+  const [tree, into] = await Promise.all([
     evidence.tree(redemption.request, 'request'),
     evidence.get(keys.account(redemption.into)),
-    Promise.all(entries.map((entry) => evidence.get(keys.entry(entry)))),
   ]);
   const request = tree.top;
   const { rights, details } = request.claims;
@@ -110,7 +124,6 @@ async function checkRedemption(
       into.id === (details?.into ?? into.id),
     `it was paid into ${redemption.into}, which is not the payee's account`,
   );
-  demand(same(stored, entries), 'its two entries are missing, or differ from the payment');
 
   const [shown] = request.proofs;
   demand(
@@ -141,7 +154,7 @@ async function checkEnding(
   state: ChequeState,
   { atMs, revocation }: NonNullable<ChequeState['ending']>,
 ): Promise<void> {
-  if (!revocation) return demand(atMs >= state.exp * 1000, 'it was ended before it expired');
+  if (!revocation) return demand(atMs >= expiresAt(state) * 1000, 'it was ended before it expired');
   const { top } = await evidence.tree(revocation, 'revocation');
   demand(top.target?.id === state.id, 'the revocation is of another token');
   demand(

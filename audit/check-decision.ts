@@ -31,7 +31,7 @@ export async function checkDecision(
     !objective || (await get(keys.spent(server, objective)))?.request === request,
     'its objective was not spent, or was spent by another request',
   );
-  const budgets = budgetsOf([top, ...consentsOf(top)]).map(({ grant }) => grant);
+  const budgets = budgetsOf([top, ...consentsOf(top)], atMs).map(({ counter }) => counter);
   demand(
     same(allowed.budgets.toSorted(), budgets.sort()) &&
       (budgets.length === 0 || allowed.charged === (action?.amount?.minor ?? '0')),

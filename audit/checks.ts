@@ -1,5 +1,6 @@
 // One check for each kind of record. Each says only "if this is stored, then so is that", and the
 // bank never takes such a thing back. So a bank in use cannot fail one that has been read again.
+
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Key } from '../functions/store/item.js';
 import { keys, ranges } from '../functions/store/layout.js';
@@ -15,6 +16,7 @@ import type {
   TransferRecord,
 } from '../functions/store/records.js';
 import { Failure } from '../shared/failure.js';
+import { readCounter } from '../shared/payments/budgets.js';
 import type { ChequeState } from '../shared/payments/cheque.js';
 import type { LedgerEntry } from '../shared/payments/ledger.js';
 import { Money } from '../shared/saproxy/money.js';
@@ -204,7 +206,8 @@ async function checkEntry(evidence: Evidence, entry: LedgerEntry, key: Key): Pro
 
 async function checkBudget(evidence: Evidence, budget: BudgetRecord, key: Key): Promise<void> {
   demandPlace(key, keys.budget(idIn(key)));
-  const limit = (await evidence.tree(idIn(key), 'grant')).top.claims.rights.budget;
+  const { grant, kind } = readCounter(idIn(key));
+  const limit = (await evidence.tree(grant, 'grant')).top.claims.rights[kind];
   demand(typeof budget.usedMinor === 'bigint', 'what it has used is not a number');
   demand(limit && budget.usedMinor <= BigInt(limit.minor), 'more was spent than the grant gives');
 }

@@ -108,6 +108,7 @@ async function readStored(db: Connection, name: TotalName): Promise<bigint> {
     balance: [keys.account(id), ...keys.credits(id)],
     hold: [keys.account(id)],
     budget: [keys.budget(id)],
+    refunded: [keys.cheque(id)],
     transfers: [],
     deposited: shards,
     withdrawn: shards,

@@ -1,5 +1,5 @@
 // Recomputing what the bank keeps running totals of. This is all that grows with the table, and it
-// grows with accounts and grants, never with payments.
+// grows with accounts, counters and refunded cheques, never with other payments.
 import { keys } from '../functions/store/layout.js';
 import type { Get } from '../functions/store/reader.js';
 import type {
@@ -16,7 +16,8 @@ import { type Item, idIn, kindOf } from './records.js';
 import type { Finding } from './report.js';
 
 /** `transfers` is both sides of a currency's deposits and withdrawals, and so is always zero. */
-type TotalKind = 'balance' | 'hold' | 'budget' | 'transfers' | 'deposited' | 'withdrawn';
+type TotalKind =
+  'balance' | 'hold' | 'budget' | 'refunded' | 'transfers' | 'deposited' | 'withdrawn';
 
 export type TotalName = `${TotalKind} ${string}`;
 
@@ -37,6 +38,7 @@ const SOURCES: Record<TotalKind, string> = {
   budget: 'the cheques and requests charged to it',
   deposited: 'its deposits, less those reversed,',
   withdrawn: 'its withdrawals, less those reversed,',
+  refunded: 'its refunds',
   transfers: 'the two sides of its deposits and withdrawals',
 };
 
@@ -75,15 +77,27 @@ export function tally(totals: Totals, { key, record }: Item): void {
       if (account !== EXTERNAL_ACCOUNT) add(`balance ${account}`, member, amount.minor);
       if (type !== 'cheque') add(`transfers ${amount.currency}`, member, amount.minor);
     },
-    cheque({ account, status, amount, guarantee, redemption, budgets }: ChequeState) {
+    cheque({
+      account,
+      status,
+      amount,
+      guarantee,
+      redemption,
+      budgets,
+      refund,
+      refunded,
+    }: ChequeState) {
       const held = guarantee ? BigInt(amount.minor) : 0n;
       const released = status === 'guaranteed' ? 0n : held;
       const paid = BigInt(redemption?.amount.minor ?? 0);
       add(`hold ${account}`, 'added', held);
       add(`hold ${account}`, 'taken', released);
-      for (const grant of budgets) {
-        add(`budget ${grant}`, 'added', guarantee ? held : paid);
-        add(`budget ${grant}`, 'taken', guarantee ? released - paid : 0n);
+      if (refunded) add(`refunded ${id}`, 'stored', refunded.minor);
+      if (refund) add(`refunded ${refund.cheque}`, 'added', paid);
+      for (const counter of budgets) {
+        add(`budget ${counter}`, 'added', guarantee ? held : paid);
+        add(`budget ${counter}`, 'taken', guarantee ? released - paid : 0n);
+        add(`budget ${counter}`, 'taken', refunded?.minor);
       }
     },
     decision({ allowed }: DecisionRecord) {

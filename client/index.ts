@@ -11,6 +11,7 @@ export type { Cheque, ChequeSummary, Guarantee, Redemption } from '../shared/api
 export type { Event, FeedEvent } from '../shared/api/events.js';
 export type { Page } from '../shared/api/fields.js';
 export type { PrincipalDetails } from '../shared/api/principals.js';
+export type { Refund } from '../shared/api/refunds.js';
 export type { Consent, IssuedToken, Revocation, TokenSummary } from '../shared/api/tokens.js';
 export {
   type Client,

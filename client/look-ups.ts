@@ -1,4 +1,5 @@
 // For a self-held key: what drafting needs to find out, asked of the bank over HTTP.
+
 import type { HeldRole } from '../shared/api/tokens.js';
 import {
   ifNotFound,
@@ -7,6 +8,7 @@ import {
   type RolesQuestion,
 } from '../shared/drafting/look-ups.js';
 import { rolesCalledFor } from '../shared/drafting/roles-to-show.js';
+import { refuseRefund } from '../shared/payments/refund.js';
 import { Principal } from '../shared/saproxy/party.js';
 import { Refusal } from '../shared/saproxy/refusal.js';
 import type { Api } from './api.js';
@@ -20,6 +22,12 @@ export function lookUpsOver(api: Api, name: string): LookUps {
     target: async (id, named) =>
       (await showing(api.getCheque, id, named).catch(ifNotFound))?.bundle ?? id,
     cheque: (id, named) => showing(api.getCheque, id, named),
+    async refundable(id, named) {
+      const { bundle, refundable, refunds, redeemed } = await showing(api.getCheque, id, named);
+      return refundable
+        ? { ...refundable, bundle }
+        : refuseRefund(id, { refund: !!refunds, redeemed: !!redeemed });
+    },
     objective: (id, named) => showing(api.getObjective, id, named),
     heldRoles: async () => (await api.listHeldRoles()).items,
     rolesCalledFor: (question) =>

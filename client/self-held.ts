@@ -39,6 +39,7 @@ const SIGNS = {
   request: 'request',
   revoke: 'revocation',
   redeem: 'request',
+  refund: 'cheque',
 } as const;
 
 type SigningRoute = keyof typeof SIGNS;
@@ -85,13 +86,14 @@ export function selfHeld(send: Send, signer: Signer, clock: () => number): Api {
   return { ...hosted, ...Object.fromEntries(routes.map((route) => [route, signing(route)])) };
 }
 
-/** Returns nothing if the caller's bundle is to be sent as it is. */
+/** Returns nothing if the caller's input is to be sent as it is. */
 async function draftFor(
   drafter: Drafter,
   route: SigningRoute,
   input: object,
 ): Promise<Drafted | undefined> {
   const kind = SIGNS[route];
+  if ('refund' in input) return undefined;
   if ('bundle' in input) {
     // A revocation or a redemption can be given the token that it is about.
     const isAbout = route === 'revoke' || route === 'redeem';

@@ -20,10 +20,13 @@ export function factList(facts: readonly Fact[]): HTMLElement {
 
 /** Every limit and detail that a token states, so that nothing is signed unseen. */
 export function termsOf(rights: Rights, details: Record<string, string> = {}): Fact[] {
-  const { actions, amount, budget, payees, final } = rights;
+  const { actions, amount, budget, perDay, perWeek, perMonth, payees, final } = rights;
   return [
     ['Allows', actions.join(', ')],
     ['Each time, up to', amount && amountText(amount)],
+    ['Each day, up to', perDay && amountText(perDay)],
+    ['Each week, up to', perWeek && amountText(perWeek)],
+    ['Each month, up to', perMonth && amountText(perMonth)],
     ['In all, up to', budget && amountText(budget)],
     ['Only to', payees?.join(', ')],
     ['Passing on', final && 'Not allowed'],

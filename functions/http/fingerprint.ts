@@ -7,7 +7,7 @@ import { parseToken, sha256 } from '../../shared/saproxy/token.js';
 export function fingerprintOf(route: string, input: { bundle?: string }): string {
   const { bundle } = input;
   return sha256(
-    canonicalJson([route, { ...input, bundle: bundle && orRefused(() => gistOf(bundle)) }]),
+    canonicalJson([route, { ...input, bundle: bundle && orRefused(() => gistOf(route, bundle)) }]),
   );
 }
 
@@ -15,7 +15,9 @@ export function fingerprintOf(route: string, input: { bundle?: string }): string
  * A self-held caller that lost its token signs again, later. With the same `jti` and the same
  * business it is the same request, though its dates, signature and supporting tokens differ.
  */
-function gistOf(bundle: string): object {
+function gistOf(route: string, bundle: string): object {
   const { nbf, exp, iss, as, ...claims } = parseToken(splitBundle(bundle)[0]).claims;
-  return { ...claims, proofs: 'proofs' in claims ? claims.proofs?.[0] : undefined };
+  const gist = { ...claims, proofs: 'proofs' in claims ? claims.proofs?.[0] : undefined };
+  // A refund of "all that is left" is for another amount once its first try has been paid.
+  return route === 'refund' ? { ...gist, rights: undefined } : gist;
 }

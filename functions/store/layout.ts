@@ -106,7 +106,7 @@ export const keys = {
   }),
   cheque: (id: string): Ref<ChequeState> => main('cheque', id),
   token: (id: string): Ref<TokenRecord> => main('token', id),
-  budget: (grant: string): Ref<BudgetRecord> => main('budget', grant),
+  budget: (counter: string): Ref<BudgetRecord> => main('budget', counter),
   /** The current policy, or one immutable version of it. */
   policy: (owner: string, object: string, version?: number): Ref<PolicyRecord> => ({
     pk: owner.startsWith('bank@') ? `mandate#${object}` : `policy#${owner}#${sha256(object)}`,

@@ -52,6 +52,7 @@ export const Entry = z.object({
   direction: z.enum(['credit', 'debit']),
   amount: Money,
   counterparty: Principal.optional(),
+  refunds: TokenId.optional().describe('Of a refund: the cheque that it refunds.'),
   reference: z.string().optional(),
   reverses: TokenId.optional().describe('Of a reversal: the entry that it undoes.'),
   at: Timestamp,

@@ -2,7 +2,16 @@ import * as z from 'zod';
 import { Detail, TokenId, TokenIds } from '../saproxy/claims.js';
 import { Money } from '../saproxy/money.js';
 import { AccountId, Principal, PrincipalOrName } from '../saproxy/party.js';
-import { Bundle, Dates, Missing, Paging, Timestamp, Version, WithBundle } from './fields.js';
+import {
+  Balance,
+  Bundle,
+  Dates,
+  Missing,
+  Paging,
+  Timestamp,
+  Version,
+  WithBundle,
+} from './fields.js';
 
 export const ShownRoles = TokenIds.optional().describe(
   'Role tokens to show. Left out, the service shows those that the policy or the grants call for.',
@@ -43,6 +52,8 @@ export const ChequeSummary = z.object({
   expiresAt: Timestamp,
   createdAt: Timestamp,
   redeemed: z.object({ amount: Money, at: Timestamp }).optional(),
+  refunded: Money.optional().describe('All its refunds together.'),
+  refunds: TokenId.optional().describe('Of a refund: the cheque that it refunds.'),
 });
 export type ChequeSummary = z.infer<typeof ChequeSummary>;
 
@@ -55,6 +66,10 @@ export const Cheque = ChequeSummary.extend({
     .array(Bundle)
     .optional()
     .describe('Of an issued cheque: the consents that it needs, so far.'),
+  refundable: z
+    .object({ account: AccountId, to: Principal, amount: Balance })
+    .optional()
+    .describe('For whoever may refund it: the account and payee of a refund, and what is left.'),
 });
 export type Cheque = z.infer<typeof Cheque>;
 

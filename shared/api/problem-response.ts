@@ -13,6 +13,7 @@ export const STATUS: Record<RefusalCode, number> = {
   not_found: 404,
   insufficient_funds: 409,
   budget_exceeded: 409,
+  refund_exceeded: 409,
   already_guaranteed: 409,
   already_redeemed: 409,
   already_spent: 409,

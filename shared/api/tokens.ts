@@ -79,8 +79,9 @@ export const TokenSummary = z.object({
   details: z.record(z.string(), z.string()).optional(),
   participants: z.array(Principal).optional(),
   remaining: Balance.optional().describe(
-    'Of a grant: the least that is left of any budget in its chain.',
+    'Of a grant: the least that is left of any budget or allowance in its chain.',
   ),
+  resetsAt: Timestamp.optional().describe('When the limit behind `remaining` starts again.'),
   notBefore: Timestamp,
   expiresAt: Timestamp,
 });

@@ -1,4 +1,5 @@
 // The one place that decides what a token says, rests on and shows, whoever holds the key.
+import type { RefundFields } from '../api/refunds.js';
 import type { RequestOf } from '../api/route.js';
 import type { issueRoutes } from '../api/routes/issue.js';
 import {
@@ -11,7 +12,7 @@ import {
 import type { Draft } from '../saproxy/issue.js';
 import { AccountId, qualify, qualifyParty } from '../saproxy/party.js';
 import { refuse } from '../saproxy/refusal.js';
-import type { Rights } from '../saproxy/rights.js';
+import { budgetsIn, type Rights } from '../saproxy/rights.js';
 import { chequeIn, topOf, treeIn } from './bundles.js';
 import { type ChosenDates, chosenDates } from './dates.js';
 import { draftConsent } from './draft-consent.js';
@@ -25,7 +26,7 @@ type Plain<R extends keyof typeof issueRoutes> = Exclude<
 
 /** The plain fields from which each kind of token is drafted. */
 export interface TokenFields {
-  cheque: Plain<'writeCheque'>;
+  cheque: Plain<'writeCheque'> | RefundFields;
   role: Plain<'assignRole'>;
   grant: Plain<'grant'>;
   consent: Plain<'consent'>;
@@ -57,7 +58,8 @@ const DRAFTS: {
     fields: TokenFields[K],
   ) => Promise<Draft & { usualExp?: number }>;
 } = {
-  async cheque(drafter, fields) {
+  async cheque(drafter, asked) {
+    const fields = 'cheque' in asked ? await refundAsCheque(drafter, asked) : asked;
     const { account, amount, reference } = fields;
     const rights = { actions: ['pay' as const], amount };
     const { details, ...grounds } = await groundsOf(drafter, fields, {
@@ -70,7 +72,10 @@ const DRAFTS: {
       to: qualify(fields.to, drafter.realm),
       object: accountObject(account, drafter.realm),
       rights,
-      details: mergeDetails(details, { reference }),
+      details: mergeDetails(details, {
+        reference,
+        refunds: 'cheque' in asked ? asked.cheque : undefined,
+      }),
       ...grounds,
     };
   },
@@ -103,6 +108,22 @@ const DRAFTS: {
   },
 };
 
+async function refundAsCheque(
+  { lookUps }: Drafter,
+  { cheque, amount, ...fields }: RefundFields,
+): Promise<Plain<'writeCheque'>> {
+  const { bundle, account, to, amount: left } = await lookUps.refundable(cheque, fields);
+  const face = chequeIn(bundle, cheque).claims.rights.amount;
+  // With nothing left it is still signed, for the bank to refuse or to know as a repeat.
+  const isPart = BigInt(left.minor) > 0n && BigInt(left.minor) < BigInt(face.minor);
+  return {
+    ...fields,
+    account,
+    to,
+    amount: amount ?? (isPart ? { ...face, minor: left.minor } : face),
+  };
+}
+
 function accountIn(realm: string, object: string): string | undefined {
   const account = object.startsWith(ACCOUNT_PREFIX) ? accountOf(object) : undefined;
   return account?.realm === realm && AccountId.safeParse(account.id).success
@@ -117,7 +138,7 @@ function aboutGrant(
 ): RolesQuestion | undefined {
   const account = accountIn(realm, object);
   if (!account || !rights.actions.includes('pay')) return undefined;
-  const [amount] = [rights.amount, rights.budget]
+  const [amount] = [rights.amount, ...budgetsIn(rights).map(({ limit }) => limit)]
     .filter((limit) => limit !== undefined)
     .sort((a, b) => Number(BigInt(a.minor) - BigInt(b.minor)));
   return { kind: 'grant', account, actions: ['pay'], amount };

@@ -1,5 +1,7 @@
 // What drafting needs to find out. The bank answers from its table, and a client over HTTP.
+
 import type { Objective } from '../api/actions.js';
+import type { Cheque } from '../api/cheques.js';
 import type { HeldRole } from '../api/tokens.js';
 import type { Party } from '../saproxy/party.js';
 import { Refusal } from '../saproxy/refusal.js';
@@ -21,6 +23,8 @@ export type ObjectiveTerms = Pick<
   'to' | 'consentTo' | 'object' | 'rights' | 'details' | 'participants'
 >;
 
+export type Refundable = NonNullable<Cheque['refundable']> & { bundle: string };
+
 /**
  * Each gives only what the signer may see, and refuses the rest as `not_found`. Drafting checks
  * every answer against the id that it asked for, so a look-up need not be trusted.
@@ -33,6 +37,8 @@ export interface LookUps {
   target(id: string, named: NamedProofs): Promise<string>;
   /** Topped by the guarantee once there is one, and until then with the consents so far. */
   cheque(id: string, named: NamedProofs): Promise<{ bundle: string; consents?: string[] }>;
+  /** What a refund of a cheque must say. The account and its payee are the bank's word alone. */
+  refundable(id: string, named: NamedProofs): Promise<Refundable>;
   objective(id: string, named: NamedProofs): Promise<ObjectiveTerms>;
   /** Role tokens that the signer holds, which include those that make it one of `parties`. */
   heldRoles(parties: readonly Party[]): Promise<HeldRole[]>;

@@ -25,13 +25,20 @@ export interface ChequeState {
   others: string[];
   /** The parties on whose waiting lists it stands. */
   wanted: string[];
-  /** The grants whose budgets it has been charged to. */
+  /** The counters that it has been charged to: budgets, and allowances for a period. */
   budgets: string[];
   /** Its parties have been told that the payee was refused a guarantee for lack of funds. */
   bounced?: true;
   guarantee?: Ruling & { id: string };
-  /** A guaranteed cheque is paid on its guarantee's ruling, and so has no policy version here. */
-  redemption?: Partial<Ruling> & { atMs: number; request: string; amount: Money; into: string };
+  /** A guaranteed cheque is paid on its guarantee's ruling. A refund is paid with no request. */
+  redemption?: Partial<Ruling> & { atMs: number; request?: string; amount: Money; into: string };
+  /** All its refunds together. */
+  refunded?: Money;
+  /**
+   * Marks a refund, and holds its real expiry. Its own `exp` is 0, so that a release that knows
+   * nothing of refunds takes it for expired, and can neither guarantee nor redeem it.
+   */
+  refund?: { cheque: string; into: string; exp: number };
   ending?: { atMs: number; revocation?: string };
 }
 
@@ -63,16 +70,20 @@ export function isOpen({ status }: ChequeState): boolean {
   return status === 'issued' || status === 'guaranteed';
 }
 
+export function expiresAt({ refund, exp }: ChequeState): number {
+  return refund?.exp ?? exp;
+}
+
 /** Expiry is exact, whether or not the sweeper has come by. */
 export function statusAt(cheque: ChequeState, now: number): ChequeStatus {
-  return isOpen(cheque) && now >= cheque.exp ? 'expired' : cheque.status;
+  return isOpen(cheque) && now >= expiresAt(cheque) ? 'expired' : cheque.status;
 }
 
 export function checkOpen(cheque: ChequeState, now: number): void {
   const status = statusAt(cheque, now);
   const token = cheque.id;
   if (status === 'expired')
-    refuse('expired', `the cheque expired at ${formatSeconds(cheque.exp)}`, { token });
+    refuse('expired', `the cheque expired at ${formatSeconds(expiresAt(cheque))}`, { token });
   const ending = ENDINGS[status];
   if (ending) refuse(...ending, { token });
 }
@@ -141,6 +152,6 @@ export function end(
   return { cheque: { ...cheque, status, wanted: [], ending }, charged: released, held: released };
 }
 
-export function sweepAt({ exp }: ChequeState): number {
-  return exp + SWEEP_AFTER_SECONDS;
+export function sweepAt(cheque: ChequeState): number {
+  return expiresAt(cheque) + SWEEP_AFTER_SECONDS;
 }

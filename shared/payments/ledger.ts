@@ -1,5 +1,6 @@
 import type { Entry } from '../api/accounts.js';
 import type { Money } from '../saproxy/money.js';
+import type { ChequeState } from './cheque.js';
 
 /** The far side of deposits and withdrawals. No real account can have this id. */
 export const EXTERNAL_ACCOUNT = '@external';
@@ -15,7 +16,15 @@ export interface LedgerEntry extends Omit<Entry, 'at'> {
 export interface Posting
   extends Pick<
     LedgerEntry,
-    'id' | 'type' | 'amount' | 'reference' | 'atMs' | 'caller' | 'idempotencyKey' | 'reverses'
+    | 'id'
+    | 'type'
+    | 'amount'
+    | 'reference'
+    | 'refunds'
+    | 'atMs'
+    | 'caller'
+    | 'idempotencyKey'
+    | 'reverses'
   > {
   from: { account: string; holder?: string };
   to: { account: string; holder?: string };
@@ -37,4 +46,13 @@ export function signedMinor({
   amount: Money;
 }): bigint {
   return direction === 'credit' ? BigInt(amount.minor) : -BigInt(amount.minor);
+}
+
+/** What a cheque or a refund put in the ledger when it was paid. */
+export function postingOf(
+  { id, reference, account, holder, payee, refund }: ChequeState,
+  { amount, into, atMs }: NonNullable<ChequeState['redemption']>,
+): Posting {
+  const sides = { from: { account, holder }, to: { account: into, holder: payee } };
+  return { id, type: 'cheque', amount, reference, refunds: refund?.cheque, atMs, ...sides };
 }

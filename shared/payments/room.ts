@@ -6,6 +6,9 @@ import { type ChequeState, partiesTo } from './cheque.js';
 /** Each is one write when the cheque ends, in a transaction that holds 100 with all the rest. */
 const MAX_PARTIES_AND_BUDGETS = 50;
 
+/** A refund shares its transaction with those of the cheque that it refunds. */
+const MAX_OF_A_REFUND = 32;
+
 /** Enough for a request or a receipt and its signer's certificate, with the longest of names. */
 const BYTES_PER_LAYER = 3072;
 
@@ -32,8 +35,11 @@ function checkRoom(top: TreeNode, layers: number, what: string, token?: string):
 }
 
 export function checkRoomToEnd(cheque: ChequeState): void {
-  if (partiesTo(cheque).length + cheque.budgets.length > MAX_PARTIES_AND_BUDGETS) {
-    const rule = `a cheque involves at most ${MAX_PARTIES_AND_BUDGETS} principals and budgets together`;
+  const [what, most] = cheque.refund
+    ? ['refund', MAX_OF_A_REFUND]
+    : ['cheque', MAX_PARTIES_AND_BUDGETS];
+  if (partiesTo(cheque).length + cheque.budgets.length > most) {
+    const rule = `a ${what} involves at most ${most} principals and budgets together`;
     refuse('too_large', rule, { token: cheque.id });
   }
 }

@@ -65,13 +65,14 @@ export function toCamt053(statement: Statement): string {
 }
 
 function entryElement(realm: string, entry: LedgerEntry): Element {
-  const { id, type, direction, amount, counterparty, reference, reverses, atMs } = entry;
+  const { id, type, direction, amount, counterparty, reference, reverses, refunds, atMs } = entry;
   // The schema allows a time in its place, but AqBanking and Odoo read only a date.
   const day: Element = ['Dt', dayOf(atMs)];
   // Importers know an entry again by this, and differ in where they look for it.
   const entryReference = id.slice(0, 32);
   // A line of text holds 140 characters.
   const lines = reference?.match(/.{1,140}/gsu) ?? [];
+  const link = reverses ? `, reversing ${reverses}` : refunds && `, refunding ${refunds}`;
   return [
     'Ntry',
     ['NtryRef', entryReference],
@@ -99,7 +100,7 @@ function entryElement(realm: string, entry: LedgerEntry): Element {
           [direction === 'credit' ? 'Dbtr' : 'Cdtr', ['Pty', ['Nm', counterparty ?? realm]]],
         ],
         lines.length > 0 && ['RmtInf', ...lines.map((line): Element => ['Ustrd', line])],
-        ['AddtlTxInf', `${LABELS[type]} ${id}${reverses ? `, reversing ${reverses}` : ''}`],
+        ['AddtlTxInf', `${LABELS[type]} ${id}${link ?? ''}`],
       ],
     ],
     ['AddtlNtryInf', summaryOf(entry)],
@@ -107,9 +108,11 @@ function entryElement(realm: string, entry: LedgerEntry): Element {
 }
 
 /** A line for people, which is all that some importers show of an entry's party and reference. */
-function summaryOf({ type, direction, counterparty, reference }: LedgerEntry): string {
+function summaryOf({ type, direction, counterparty, reference, refunds }: LedgerEntry): string {
   const party = counterparty ? ` ${direction === 'credit' ? 'from' : 'to'} ${counterparty}` : '';
-  const characters = [...`${LABELS[type]}${party}${reference ? `: ${reference}` : ''}`];
+  const characters = [
+    ...`${refunds ? 'Refund' : LABELS[type]}${party}${reference ? `: ${reference}` : ''}`,
+  ];
   if (characters.length > MAX_SUMMARY_CHARACTERS)
     characters.splice(MAX_SUMMARY_CHARACTERS - 1, Number.POSITIVE_INFINITY, '…');
   return characters.join('');

@@ -1,7 +1,7 @@
 import { stringify } from 'csv-stringify/sync';
 import { timestamp } from '../api/fields.js';
 import { formatDecimal, money } from '../saproxy/amounts.js';
-import { signedMinor } from './ledger.js';
+import { type LedgerEntry, signedMinor } from './ledger.js';
 import { closingMs, type Statement } from './statement.js';
 
 const COLUMNS = [
@@ -24,6 +24,12 @@ function asText(text: string | undefined): string | undefined {
   return text !== undefined && FORMULA.test(text) ? `'${text}` : text;
 }
 
+/** The columns are fixed, so an entry's link to an earlier one goes before its reference. */
+function referenceOf({ reference, reverses, refunds }: LedgerEntry): string | undefined {
+  const link = reverses ? `Reversal of ${reverses}` : refunds && `Refund of ${refunds}`;
+  return link ? `${link}${reference ? `: ${reference}` : ''}` : reference;
+}
+
 export function toCsv(statement: Statement): string {
   const { currency, part, isLastPart } = statement;
   const decimal = (minor: bigint): string => formatDecimal(money(currency, minor));
@@ -37,18 +43,14 @@ export function toCsv(statement: Statement): string {
     },
   ];
   for (const entry of statement.entries) {
-    const { type, id, counterparty, reference, direction, amount } = entry;
+    const { type, id, counterparty, direction, amount } = entry;
     balance += signedMinor(entry);
     rows.push({
       time: timestamp(entry.atMs),
       type,
       id,
       counterparty,
-      reference: asText(
-        entry.reverses
-          ? `Reversal of ${entry.reverses}${reference ? `: ${reference}` : ''}`
-          : reference,
-      ),
+      reference: asText(referenceOf(entry)),
       [direction]: formatDecimal(amount),
       balance: decimal(balance),
     });

@@ -3,7 +3,7 @@ import { splitBundle } from './bundle.js';
 import { type Claims, formatSeconds, type Kind } from './claims.js';
 import { realmOf, rootOf } from './party.js';
 import { orRefused } from './refusal.js';
-import type { Rights } from './rights.js';
+import { BUDGET_NAMES, budgetsIn, type Rights } from './rights.js';
 import { parseToken, type Token, tokenId } from './token.js';
 import { pointersOf, type Relation } from './tree.js';
 import { describeParty } from './words.js';
@@ -88,12 +88,12 @@ function says(claims: Claims): string {
 }
 
 export function describeRights(
-  { actions, amount, budget, payees, final }: Rights,
+  { actions, amount, payees, final, ...limits }: Rights,
   object: string,
 ): string[] {
   return [
     `${actions.join(', ')} ${amount ? `${formatMoney(amount)} on ` : ''}${object}`,
-    budget && `budget ${formatMoney(budget)}`,
+    ...budgetsIn(limits).map(({ kind, limit }) => `${BUDGET_NAMES[kind]} ${formatMoney(limit)}`),
     payees && `only to ${payees.join(', ')}`,
     final && 'not to be passed on',
   ].filter((part) => typeof part === 'string');

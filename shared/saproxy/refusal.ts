@@ -20,6 +20,7 @@ export const REFUSALS = {
   currency_mismatch: 'Two amounts or accounts are in different currencies.',
   insufficient_funds: 'The account has too little available.',
   budget_exceeded: 'A grant has too little of its budget left.',
+  refund_exceeded: 'Refunds of a cheque would come to more than was redeemed.',
   already_guaranteed: 'The bank has promised to pay, and the payer cannot undo that.',
   already_redeemed: 'The cheque has been paid.',
   already_spent: 'The request or its objective has been carried out.',

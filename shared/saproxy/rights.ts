@@ -21,6 +21,10 @@ export const Rights = z.strictObject({
   amount: Money.optional(),
   /** Caps all uses together. */
   budget: Money.optional(),
+  /** These cap all uses in one calendar period, in UTC. A week starts on Monday. */
+  perDay: Money.optional(),
+  perWeek: Money.optional(),
+  perMonth: Money.optional(),
   payees: z
     .array(Principal)
     .min(1)
@@ -32,6 +36,22 @@ export const Rights = z.strictObject({
 });
 
 export type Rights = z.infer<typeof Rights>;
+
+/** The limits that uses are counted against, and what each is called. */
+export const BUDGET_NAMES = {
+  budget: 'budget',
+  perDay: 'daily allowance',
+  perWeek: 'weekly allowance',
+  perMonth: 'monthly allowance',
+} as const;
+
+export type BudgetKind = keyof typeof BUDGET_NAMES;
+
+const BUDGET_KINDS = Object.keys(BUDGET_NAMES) as BudgetKind[];
+
+export function budgetsIn(rights: Pick<Rights, BudgetKind>): { kind: BudgetKind; limit: Money }[] {
+  return BUDGET_KINDS.flatMap((kind) => (rights[kind] ? [{ kind, limit: rights[kind] }] : []));
+}
 
 /**
  * Paper, 4.1: "the access rights delegated are not enlarged". Returns the rights that `token`
@@ -45,14 +65,16 @@ export function narrow(token: string, stated: Rights, given: readonly Rights[]):
     const payee = stated.payees?.find((name) => parent.payees?.includes(name) === false);
     if (payee) refuse('rights_exceeded', `paying ${payee} was not allowed`, { token });
     checkWithin(token, stated.amount, parent.amount, 'cap');
-    checkWithin(token, stated.budget, parent.budget, 'budget');
     rights = {
       ...rights,
       amount: lesser(token, rights.amount, parent.amount),
-      budget: lesser(token, rights.budget, parent.budget),
       payees:
         rights.payees?.filter((name) => parent.payees?.includes(name) ?? true) ?? parent.payees,
     };
+    for (const { kind, limit } of budgetsIn(parent)) {
+      checkWithin(token, stated[kind], limit, BUDGET_NAMES[kind]);
+      rights[kind] = lesser(token, rights[kind], limit);
+    }
   }
   return rights;
 }
@@ -62,10 +84,12 @@ export function checkUse(token: string, rights: Rights, payee: string): void {
   if (rights.payees && !rights.payees.includes(payee)) {
     refuse('rights_exceeded', `${payee} is not among the allowed payees`, { token });
   }
-  if (rights.budget && !rights.amount) {
-    refuse('rights_exceeded', 'a use of a budget must state its amount', { token });
+  for (const { kind, limit } of budgetsIn(rights)) {
+    const name = BUDGET_NAMES[kind];
+    if (!rights.amount)
+      refuse('rights_exceeded', `a use of a ${name} must state its amount`, { token });
+    checkWithin(token, rights.amount, limit, name);
   }
-  checkWithin(token, rights.amount, rights.budget, 'budget');
 }
 
 function checkWithin(

@@ -1,5 +1,4 @@
 // Every write that moves money. Each limit is checked inside its write, not only before it.
-import type { Budget } from '../../../shared/payments/budgets.js';
 import { entriesOf, type Posting } from '../../../shared/payments/ledger.js';
 import { formatMoney, money } from '../../../shared/saproxy/amounts.js';
 import { refuse } from '../../../shared/saproxy/refusal.js';
@@ -112,39 +111,4 @@ export function creditCheque(account: string, minor: bigint): Write {
 
 export function post(posting: Posting): Write[] {
   return entriesOf(posting).map((entry) => create(keys.entry(entry), entry));
-}
-
-export async function remainingOf({ get }: Attempt, { grant, limit }: Budget): Promise<bigint> {
-  return BigInt(limit.minor) - ((await get(keys.budget(grant)))?.usedMinor ?? 0n);
-}
-
-export function chargeBudgets(
-  attempt: Attempt,
-  budgets: readonly Budget[],
-  minor: bigint,
-): Promise<Write[]> {
-  const charges = budgets.map(async (budget): Promise<Write> => {
-    const { grant, limit } = budget;
-    if ((await remainingOf(attempt, budget)) < minor) {
-      refuse(
-        'budget_exceeded',
-        `the grant has less than ${formatMoney(money(limit.currency, minor))} of its budget left`,
-        { token: grant },
-      );
-    }
-    return {
-      update: keys.budget(grant),
-      add: { usedMinor: minor },
-      when: [
-        { attribute: 'usedMinor', is: '<=', value: BigInt(limit.minor) - minor, orAbsent: true },
-      ],
-    };
-  });
-  return Promise.all(charges);
-}
-
-export function refundBudgets(grants: readonly string[], minor: bigint): Write[] {
-  return minor === 0n
-    ? []
-    : grants.map((grant) => ({ update: keys.budget(grant), add: { usedMinor: -minor } }));
 }

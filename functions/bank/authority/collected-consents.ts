@@ -1,11 +1,9 @@
 // What collecting consents to a cheque and to an objective have in common.
-import { budgetsOf } from '../../../shared/payments/budgets.js';
 import { worstFirst } from '../../../shared/payments/choose-consents.js';
 import { canonicalJson } from '../../../shared/saproxy/json.js';
 import { CLOCK_SKEW_SECONDS } from '../../../shared/saproxy/limits.js';
 import { refuse } from '../../../shared/saproxy/refusal.js';
 import type { TreeNode } from '../../../shared/saproxy/tree.js';
-import { remainingOf } from '../accounts/funds.js';
 import type { Attempt } from '../core/bank.js';
 import { loadTree } from '../core/evidence.js';
 import { suspendedIn } from '../core/suspended.js';
@@ -74,15 +72,4 @@ function servesFor(earlier: Consent, offered: Consent, now: number): boolean {
       ? old.exp >= next.exp || old.exp - old.nbf >= next.exp - next.nbf
       : old.nbf <= next.nbf && old.exp >= next.exp;
   return covers && gist(earlier) === gist(offered);
-}
-
-/** A grant beneath a consent whose budget has less than this left, if there is one. */
-export async function spentBudgetOf(
-  attempt: Attempt,
-  consent: Consent,
-  minor: bigint,
-): Promise<string | undefined> {
-  const budgets = budgetsOf([consent]);
-  const left = await Promise.all(budgets.map((budget) => remainingOf(attempt, budget)));
-  return budgets.find((_, index) => (left[index] ?? 0n) < minor)?.grant;
 }

@@ -1,7 +1,5 @@
 // Showing a role, grant, consent or request, and telling its parties of it.
 import type { IssuedToken, ListedKind, TokenSummary } from '../../../shared/api/tokens.js';
-import { budgetsOf } from '../../../shared/payments/budgets.js';
-import { money } from '../../../shared/saproxy/amounts.js';
 import { formatSeconds } from '../../../shared/saproxy/claims.js';
 import { CLOCK_SKEW_SECONDS } from '../../../shared/saproxy/limits.js';
 import type { Party } from '../../../shared/saproxy/party.js';
@@ -9,11 +7,11 @@ import { bundleOf, is, type Tree, type TreeNode } from '../../../shared/saproxy/
 import { inForce, windowOf } from '../../../shared/saproxy/validity.js';
 import { describeParty } from '../../../shared/saproxy/words.js';
 import type { Write } from '../../store/writes.js';
-import { remainingOf } from '../accounts/funds.js';
 import type { Attempt } from '../core/bank.js';
 import { revokedAmong } from '../core/evidence.js';
 import { suspendedIn } from '../core/suspended.js';
 import { notify } from '../events/notify.js';
+import { remainingOf } from './budgets.js';
 import { membersOf } from './roles.js';
 
 export function recipientOf({ claims }: TreeNode): Party[] {
@@ -49,10 +47,9 @@ export async function summariseToken(
 ): Promise<TokenSummary> {
   const { id, claims, signer } = token;
   const nodes = inForce(token);
-  const budgets = is(token, 'grant') ? budgetsOf([token]) : [];
-  const [revoked, ...left] = await Promise.all([
+  const [revoked, left] = await Promise.all([
     revokedAmong(attempt, nodes),
-    ...budgets.map((budget) => remainingOf(attempt, budget)),
+    is(token, 'grant') ? remainingOf(attempt, token) : {},
   ]);
   const { nbf, exp } = windowOf(nodes);
   let status: TokenSummary['status'] = 'active';
@@ -70,8 +67,7 @@ export async function summariseToken(
       ? { role: claims.role }
       : { object: claims.object, rights: claims.rights, details: claims.details }),
     participants: claims.kind === 'consent' ? claims.participants : undefined,
-    remaining:
-      budgets[0] && money(budgets[0].limit.currency, left.sort((a, b) => Number(a - b))[0] ?? 0n),
+    ...left,
     notBefore: formatSeconds(nbf),
     expiresAt: formatSeconds(exp),
   };

@@ -80,7 +80,7 @@ function covers(grant: TreeNode<'grant'>, { to, object, rights, details = {} }: 
   const refused = orRefused(() => {
     const given = narrow(id, rights, [checkLinks(treeOf(grant)).get(grant) as Rights]);
     // An objective can leave its amount to the request.
-    checkUse(id, given.amount ? given : { ...given, budget: undefined }, to);
+    checkUse(id, given.amount ? given : { actions: given.actions, payees: given.payees }, to);
   });
   return !refused;
 }

@@ -1,7 +1,7 @@
 // What the bank reads and weighs before it lets a cheque do anything.
 
 import { type Budget, budgetsOf } from '../../../shared/payments/budgets.js';
-import type { Authority, ChequeState } from '../../../shared/payments/cheque.js';
+import { type Authority, type ChequeState, expiresAt } from '../../../shared/payments/cheque.js';
 import {
   type Choice,
   chooseConsents,
@@ -23,7 +23,7 @@ import { inForce, windowOf } from '../../../shared/saproxy/validity.js';
 import { keys } from '../../store/layout.js';
 import type { AccountRecord, PolicyRecord } from '../../store/records.js';
 import { checkCurrency, findAccount } from '../accounts/funds.js';
-import { spentBudgetOf } from '../authority/collected-consents.js';
+import { readBudgets, spentBudgetOf } from '../authority/budgets.js';
 import { accountPolicy } from '../authority/policies.js';
 import type { Attempt } from '../core/bank.js';
 import { stillValid, tokenRecords } from '../core/evidence.js';
@@ -62,7 +62,7 @@ export async function loadCase(attempt: Attempt, node: TreeNode<'cheque'>): Prom
     findAccount(attempt, accountId, 'account'),
     accountPolicy(attempt, accountId, 'account'),
     tokenRecords(attempt, beneath([node])),
-    ...budgetsOf([node]).map(({ grant }) => attempt.get(keys.budget(grant))),
+    readBudgets(attempt, budgetsOf([node], attempt.nowMs)),
   ]);
   const { to, rights, details } = node.claims;
   const state: ChequeState = stored ?? {
@@ -158,7 +158,7 @@ export async function admit(attempt: Attempt, found: ChequeCase, action: Action)
       token: node.id,
     });
   }
-  if (state.nbf >= state.exp)
+  if (state.nbf >= expiresAt(state))
     refuse('expired', "the cheque's tree expires before it is in date", { token: node.id });
   await findClient(attempt, state.payee, 'to');
 }
@@ -176,13 +176,13 @@ export function authorise(
     const rule = `a consent rests on a grant with too little of its budget left, so ${reason}`;
     refuse('budget_exceeded', rule, { token: spentBudget, missing });
   }
-  const budgets = budgetsOf([node, ...consents]);
+  const budgets = budgetsOf([node, ...consents], nowMs);
   const authority = {
     atMs: nowMs,
     policyVersion: policy.version,
     consents: consents.map(({ id }) => id),
     others: [...new Set([...state.others, ...othersIn(node, consents)])],
-    budgets: budgets.map(({ grant }) => grant),
+    budgets: budgets.map(({ counter }) => counter),
   };
   return { authority, budgets };
 }

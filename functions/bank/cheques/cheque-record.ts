@@ -5,6 +5,7 @@ import type { Event, EventType } from '../../../shared/api/events.js';
 import { timestamp } from '../../../shared/api/fields.js';
 import {
   type ChequeState,
+  expiresAt,
   isOpen,
   partiesTo,
   statusAt,
@@ -16,7 +17,8 @@ import { formatSeconds } from '../../../shared/saproxy/claims.js';
 import { due, keys, lists, positionOf, received, sortable } from '../../store/layout.js';
 import { getSettled } from '../../store/reader.js';
 import { save, type Write } from '../../store/writes.js';
-import { refundBudgets, release } from '../accounts/funds.js';
+import { release } from '../accounts/funds.js';
+import { restoreBudgets } from '../authority/budgets.js';
 import { relink } from '../authority/waiting-links.js';
 import { type Attempt, isVerdict, Outdated } from '../core/bank.js';
 import { notify } from '../events/notify.js';
@@ -87,6 +89,7 @@ export function notifyOfCheque(
       to: payee,
       amount,
       reference,
+      refunds: cheque.refund?.cheque,
       ...data,
     },
   );
@@ -96,7 +99,7 @@ export function notifyOfCheque(
 export function releaseHold({ cheque, charged, held }: Transition): Write[] {
   return held === 0n
     ? []
-    : [release(cheque.account, -held, -charged), ...refundBudgets(cheque.budgets, -charged)];
+    : [release(cheque.account, -held, -charged), ...restoreBudgets(cheque.budgets, -charged)];
 }
 
 /**
@@ -127,8 +130,10 @@ export function summariseCheque(cheque: ChequeState, now: number): ChequeSummary
     amount,
     reference,
     notBefore: formatSeconds(cheque.nbf),
-    expiresAt: formatSeconds(cheque.exp),
+    expiresAt: formatSeconds(expiresAt(cheque)),
     createdAt: timestamp(cheque.createdAtMs),
     redeemed: redemption && { amount: redemption.amount, at: timestamp(redemption.atMs) },
+    refunded: cheque.refunded,
+    refunds: cheque.refund?.cheque,
   };
 }

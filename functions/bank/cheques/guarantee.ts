@@ -4,6 +4,7 @@ import type { guaranteeRoutes } from '../../../shared/api/routes/guarantee.js';
 import { checkOpen, hold } from '../../../shared/payments/cheque.js';
 import { DAY_SECONDS, MAX_HOLD_SECONDS } from '../../../shared/payments/lifetimes.js';
 import { dueWithCheque } from '../../../shared/payments/post-dating.js';
+import { checkNotRefund } from '../../../shared/payments/refund.js';
 import { checkRoomToRedeem } from '../../../shared/payments/room.js';
 import { formatSeconds } from '../../../shared/saproxy/claims.js';
 import { bankOf } from '../../../shared/saproxy/party.js';
@@ -12,7 +13,8 @@ import { bundleOf, type Tree, type TreeNode } from '../../../shared/saproxy/tree
 import { inForce, windowOf } from '../../../shared/saproxy/validity.js';
 import { keys } from '../../store/layout.js';
 import type { PrincipalRecord } from '../../store/records.js';
-import { chargeBudgets, debit } from '../accounts/funds.js';
+import { debit } from '../accounts/funds.js';
+import { chargeBudgets } from '../authority/budgets.js';
 import { type Attempt, isVerdict, type Outcome } from '../core/bank.js';
 import { judge, loadTree, open } from '../core/evidence.js';
 import { keepTokens } from '../core/keep-tokens.js';
@@ -57,6 +59,7 @@ export async function guarantee(
   ]);
   const { state } = found;
   checkOpen(state, now);
+  checkNotRefund(state);
   if (state.guarantee) {
     return {
       body: viewGuarantee((await loadTree(attempt, state.guarantee.id)).top),

@@ -13,6 +13,7 @@ import { idIn, readPage } from '../core/pages.js';
 import { findCheque } from './cheque-access.js';
 import { collectedConsents, loadCase, missingIn, weigh } from './cheque-case.js';
 import { summariseCheque } from './cheque-record.js';
+import { refundableBy } from './refund-access.js';
 
 export async function getCheque(
   attempt: Attempt,
@@ -20,7 +21,12 @@ export async function getCheque(
   { id, ...named }: RequestOf<typeof readRoutes.getCheque>,
 ): Promise<Outcome<Cheque>> {
   const viewer = await viewerOfQuery(attempt, caller.name, named);
-  return { body: await viewCheque(attempt, await findCheque(attempt, viewer, id, 'id')) };
+  const state = await findCheque(attempt, viewer, id, 'id');
+  const [cheque, refundable] = await Promise.all([
+    viewCheque(attempt, state),
+    refundableBy(attempt, viewer, state),
+  ]);
+  return { body: { ...cheque, refundable } };
 }
 
 export async function viewCheque(attempt: Attempt, state: ChequeState): Promise<Cheque> {

@@ -40,6 +40,8 @@ export async function getReceipt(
   const { redemption } = await findCheque(attempt, { name: caller.name }, id, 'id');
   if (!redemption)
     refuse('not_found', 'the cheque has not been redeemed, so it has no receipt', { token: id });
+  if (!redemption.request)
+    refuse('not_found', 'a refund is paid with no request, so it has no receipt', { token: id });
   const { top } = await loadTree(attempt, redemption.request);
   const { bundle, writes } = await signReceipt(attempt, caller.name, top, redemption.atMs);
   return { body: { bundle }, writes };

@@ -10,6 +10,8 @@ import {
   pay,
   type Transition,
 } from '../../../shared/payments/cheque.js';
+import { postingOf } from '../../../shared/payments/ledger.js';
+import { checkNotRefund } from '../../../shared/payments/refund.js';
 import { checkRoomForReceipt } from '../../../shared/payments/room.js';
 import { idOf } from '../../../shared/saproxy/bundle.js';
 import { chequeOf, consentsOf } from '../../../shared/saproxy/forms.js';
@@ -18,7 +20,8 @@ import { beneath, bundleOf, is, type Tree, type TreeNode } from '../../../shared
 import { keys } from '../../store/layout.js';
 import type { PrincipalRecord } from '../../store/records.js';
 import type { Write } from '../../store/writes.js';
-import { chargeBudgets, creditCheque, debit, post } from '../accounts/funds.js';
+import { creditCheque, debit, post } from '../accounts/funds.js';
+import { chargeBudgets, readBudgets } from '../authority/budgets.js';
 import { type Attempt, isVerdict, type Outcome } from '../core/bank.js';
 import { judge, loadTree, open, revokedAmong, tokenRecords } from '../core/evidence.js';
 import { keepTokens, unlessStored } from '../core/keep-tokens.js';
@@ -38,7 +41,7 @@ import { chooseInto } from './payee-account.js';
 
 type Request = RequestOf<typeof redeemRoutes.redeem>;
 type Presented = Tree<'request' | 'guarantee' | 'cheque'>;
-type Paid = NonNullable<ChequeState['redemption']>;
+type Paid = NonNullable<ChequeState['redemption']> & { request: string };
 
 export async function redeem(
   attempt: Attempt,
@@ -66,15 +69,22 @@ export async function redeem(
     tokenRecords(attempt, unlessStored([top], shown?.id)),
     is(top, 'request') || attempt.get(keys.token(idOf(caller.certificate))),
     shown ? undefined : loadCase(attempt, cheque),
-    ...budgetsOf(shown ? [] : consentsOf(top)).map(({ grant }) => attempt.get(keys.budget(grant))),
+    readBudgets(attempt, budgetsOf(shown ? [] : consentsOf(top), attempt.nowMs)),
   ]);
-  if (stored?.redemption) {
+  if (stored?.redemption?.request) {
     const { request } = stored.redemption;
     const own = signedInThisCall(attempt, request);
     if (own || request === top.id)
-      return { body: viewRedemption(stored.id, stored.redemption), writes: [], replayed: !own };
+      return {
+        body: viewRedemption(stored.id, { ...stored.redemption, request }),
+        writes: [],
+        replayed: !own,
+      };
   }
-  if (stored) checkOpen(stored, attempt.now);
+  if (stored) {
+    checkOpen(stored, attempt.now);
+    checkNotRefund(stored);
+  }
   if (shown && shown.id !== stored?.guarantee?.id) {
     // Say first if the guarantee is not even the bank's.
     await judge(attempt, presented);
@@ -197,24 +207,15 @@ async function settle(
 ): Promise<Outcome<Redemption>> {
   checkRoomForReceipt(request);
   const paid = cheque.redemption as Paid;
-  const { id, account, holder, payee, reference } = cheque;
-  const { amount, into, atMs } = paid;
+  const { amount, into } = paid;
   const writes = [
     ...changeCheque(attempt, before, cheque, 'cheque.redeemed').writes,
     ...payerWrites,
     creditCheque(into, BigInt(amount.minor)),
-    ...post({
-      id,
-      type: 'cheque',
-      amount,
-      reference,
-      atMs,
-      from: { account, holder },
-      to: { account: into, holder: payee },
-    }),
+    ...post(postingOf(cheque, paid)),
     ...(await keepTokens(attempt, [request], { stored: cheque.guarantee?.id })),
   ];
-  return { body: viewRedemption(id, paid), writes };
+  return { body: viewRedemption(cheque.id, paid), writes };
 }
 
 function viewRedemption(cheque: string, { request, amount, into, atMs }: Paid): Redemption {

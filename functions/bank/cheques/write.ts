@@ -11,7 +11,13 @@ import { judge } from '../core/evidence.js';
 import { keepTokens } from '../core/keep-tokens.js';
 import { signedInThisCall } from '../core/signing.js';
 import { admit, type ChequeCase, loadCase, missingIn, signersFor, weigh } from './cheque-case.js';
-import { changeCheque, notifyOfCheque, summariseCheque, unlessMoved } from './cheque-record.js';
+import {
+  type ChequeChange,
+  changeCheque,
+  notifyOfCheque,
+  summariseCheque,
+  unlessMoved,
+} from './cheque-record.js';
 import { viewCheque } from './read-cheques.js';
 
 export async function recordCheque(
@@ -39,13 +45,26 @@ async function recordFirst(
   found: ChequeCase,
 ): Promise<Outcome<Cheque>> {
   const { top } = tree;
-  const { state, account, policy } = found;
+  const { account } = found;
   await judge(attempt, tree, { postDated: dueWithCheque(tree) });
   const weighed = await weigh(attempt, found, []);
   await admit(attempt, found, weighed.action);
   checkCanSpend(account);
 
   const missing = missingIn(weighed);
+  const { cheque, writes } = await issueCheque(attempt, found, missing);
+  return {
+    body: { ...summariseCheque(cheque, attempt.now), bundle: bundleOf(top), missing },
+    writes,
+  };
+}
+
+/** Puts a cheque on record, and asks for the consents that it lacks. */
+export async function issueCheque(
+  attempt: Attempt,
+  { node: top, state, policy }: ChequeCase,
+  missing: Cheque['missing'],
+): Promise<ChequeChange> {
   const wanted = missing ? signersFor(policy.policy, state.amount).map(partyKey) : [];
   const { cheque, writes } = changeCheque(attempt, state, { ...state, wanted }, 'cheque.issued');
   if (missing) {
@@ -54,8 +73,5 @@ async function recordFirst(
     );
     writes.push(...notifyOfCheque(attempt, others, 'consent.wanted', cheque));
   }
-  return {
-    body: { ...summariseCheque(cheque, attempt.now), bundle: bundleOf(top), missing },
-    writes: [...writes, ...(await keepTokens(attempt, [top]))],
-  };
+  return { cheque, writes: [...writes, ...(await keepTokens(attempt, [top]))] };
 }

@@ -1,6 +1,8 @@
 // The joint action authority puts a request together from the consents that it has collected.
+
 import { authorityIn, JOINT_AUTHORITY } from '../../../shared/api/principals.js';
 import { CLOCK_SKEW_SECONDS } from '../../../shared/saproxy/limits.js';
+import { budgetsIn } from '../../../shared/saproxy/rights.js';
 import { bundleOf, type TreeNode } from '../../../shared/saproxy/tree.js';
 import { inForce, windowOf } from '../../../shared/saproxy/validity.js';
 import type { Attempt } from '../core/bank.js';
@@ -21,7 +23,7 @@ export async function assemble(
     Math.max(windowOf(inForce(token)).nbf, attempt.now + CLOCK_SKEW_SECONDS);
   // The authority asks for just what was agreed, and a budget pays only for a stated amount.
   const usable = found.usable.filter(
-    (consent) => heldBy(consent).amount || !heldBy(consent).budget,
+    (consent) => heldBy(consent).amount || budgetsIn(heldBy(consent)).length === 0,
   );
   // One signer must not hold the rest up by post-dating its consent, so the earliest date wins.
   const starts = [...new Set(usable.map(startOf))].sort((a, b) => a - b);

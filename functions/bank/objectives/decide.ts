@@ -16,7 +16,7 @@ import type { Tree, TreeNode } from '../../../shared/saproxy/tree.js';
 import { keys } from '../../store/layout.js';
 import type { DecisionRecord, PrincipalRecord } from '../../store/records.js';
 import { create, save, type Write } from '../../store/writes.js';
-import { chargeBudgets } from '../accounts/funds.js';
+import { chargeBudgets } from '../authority/budgets.js';
 import { serverPolicy } from '../authority/policies.js';
 import { signReceipt } from '../cheques/receipts.js';
 import { type Attempt, isVerdict, type Outcome } from '../core/bank.js';
@@ -120,7 +120,7 @@ async function allow(
   const spent = objective === undefined ? undefined : keys.spent(server, objective);
   if (spent && (await attempt.get(spent)))
     refuse('already_spent', 'the objective has already been carried out', { token });
-  const budgets = budgetsOf([tree.top, ...consentsOf(tree.top)]);
+  const budgets = budgetsOf([tree.top, ...consentsOf(tree.top)], attempt.nowMs);
   const charged = budgets.length > 0 ? (amount?.minor ?? '0') : '0';
   const writes = await chargeBudgets(attempt, budgets, BigInt(charged));
   if (spent) writes.push(create(spent, { request: token }));
@@ -130,7 +130,7 @@ async function allow(
     voices: voices.map(({ principal }) => principal),
     objective,
     charged,
-    budgets: budgets.map(({ grant }) => grant),
+    budgets: budgets.map(({ counter }) => counter),
   };
   return { allowed, writes };
 }

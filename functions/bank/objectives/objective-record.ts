@@ -24,7 +24,7 @@ import { inForce, windowOf } from '../../../shared/saproxy/validity.js';
 import { keys, positionOf } from '../../store/layout.js';
 import type { ObjectiveRecord } from '../../store/records.js';
 import { save, type Write } from '../../store/writes.js';
-import { spentBudgetOf } from '../authority/collected-consents.js';
+import { spentBudgetOf } from '../authority/budgets.js';
 import { serverPolicy } from '../authority/policies.js';
 import { relink } from '../authority/waiting-links.js';
 import type { Attempt } from '../core/bank.js';

@@ -1,12 +1,7 @@
 // New tokens: signed for a hosted caller or sent by a self-held one, then put on record.
 import type { Cheque } from '../../../shared/api/cheques.js';
 import type { Consent, IssuedToken } from '../../../shared/api/tokens.js';
-import { chosenDates } from '../../../shared/drafting/dates.js';
-import {
-  type DraftedKind,
-  draftToken,
-  type TokenFields,
-} from '../../../shared/drafting/draft-token.js';
+import type { DraftedKind, TokenFields } from '../../../shared/drafting/draft-token.js';
 import { chequeOf } from '../../../shared/saproxy/forms.js';
 import { refuse } from '../../../shared/saproxy/refusal.js';
 import type { Tree } from '../../../shared/saproxy/tree.js';
@@ -15,29 +10,15 @@ import { register } from '../authority/register.js';
 import { consentToCheque } from '../cheques/collect-for-cheque.js';
 import { recordCheque } from '../cheques/write.js';
 import type { Attempt, Outcome } from '../core/bank.js';
-import { checkChosenDates, checkHosted, openOwn, signAs } from '../core/signing.js';
+import { openOwn } from '../core/signing.js';
 import { collect } from '../objectives/collect-for-objective.js';
-import { lookUpsFor } from './look-ups.js';
+import { signFields } from './sign-fields.js';
 
 type Issue<K extends DraftedKind, T> = (
   attempt: Attempt,
   caller: PrincipalRecord,
   fields: TokenFields[K] | { bundle: string },
 ) => Promise<Outcome<T>>;
-
-export async function signFields<K extends DraftedKind>(
-  attempt: Attempt,
-  caller: PrincipalRecord,
-  kind: K,
-  fields: TokenFields[K],
-): Promise<Tree<K>> {
-  checkHosted(caller);
-  checkChosenDates(attempt, caller, chosenDates(fields as object));
-  const { name } = caller;
-  const drafter = { name, realm: attempt.realm, lookUps: lookUpsFor(attempt, name) };
-  const { draft, dates } = await draftToken(drafter, kind, fields);
-  return signAs<K>(attempt, caller, draft, dates);
-}
 
 function issuing<K extends DraftedKind, T>(
   kind: K,

@@ -1,4 +1,5 @@
 // For a hosted key: what drafting needs to find out, read from the table.
+
 import type { HeldRole } from '../../../shared/api/tokens.js';
 import { ifNotFound, type LookUps, type RolesQuestion } from '../../../shared/drafting/look-ups.js';
 import { rolesCalledFor } from '../../../shared/drafting/roles-to-show.js';
@@ -10,7 +11,9 @@ import { rolesHeldAmong, viewHeldRole } from '../authority/roles.js';
 import { viewerShowing } from '../authority/viewers.js';
 import { findCheque } from '../cheques/cheque-access.js';
 import { viewCheque } from '../cheques/read-cheques.js';
+import { findRefundable } from '../cheques/refund-access.js';
 import type { Attempt } from '../core/bank.js';
+import { loadTree } from '../core/evidence.js';
 import { findObjective } from '../objectives/objective-access.js';
 import { termsOf } from '../objectives/objective-record.js';
 import { findRevocable, findVisibleTree } from './token-access.js';
@@ -29,6 +32,11 @@ export function lookUpsFor(attempt: Attempt, name: string): LookUps {
     async cheque(id, named) {
       const viewer = await viewerShowing(attempt, name, named);
       return viewCheque(attempt, await findCheque(attempt, viewer, id, 'cheque'));
+    },
+    async refundable(id, named) {
+      const viewer = await viewerShowing(attempt, name, named);
+      const { terms } = await findRefundable(attempt, viewer, id, 'cheque');
+      return { ...terms, bundle: bundleOf((await loadTree(attempt, id)).top) };
     },
     async objective(id, named) {
       const viewer = await viewerShowing(attempt, name, named);

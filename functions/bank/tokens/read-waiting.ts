@@ -1,7 +1,7 @@
 // Shows each participant what waits for them. The lists only say where to look: each is weighed afresh.
 import type { Waiting } from '../../../shared/api/actions.js';
 import type { Page, Paging } from '../../../shared/api/fields.js';
-import { statusAt } from '../../../shared/payments/cheque.js';
+import { expiresAt, statusAt } from '../../../shared/payments/cheque.js';
 import { dueWithCheque } from '../../../shared/payments/post-dating.js';
 import type { Action } from '../../../shared/saproxy/action.js';
 import { formatSeconds } from '../../../shared/saproxy/claims.js';
@@ -79,7 +79,7 @@ async function waitingCheque(attempt: Attempt, id: string): Promise<Weighed | un
     refused: [],
     missing: verdict.allowed ? [] : verdict.missing,
     notBefore: state.nbf > attempt.now + CLOCK_SKEW_SECONDS ? formatSeconds(state.nbf) : undefined,
-    expiresAt: formatSeconds(state.exp),
+    expiresAt: formatSeconds(expiresAt(state)),
   };
   return { item, policy: found.policy.policy, action };
 }

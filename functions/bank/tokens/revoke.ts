@@ -20,7 +20,7 @@ import { keepTokens } from '../core/keep-tokens.js';
 import { checkSignedByCaller, servicePrincipal, signAs } from '../core/signing.js';
 import { findPrincipal } from '../principals/callers.js';
 import { savePrincipal } from '../principals/certificates.js';
-import { signFields } from './issue-token.js';
+import { signFields } from './sign-fields.js';
 import { fillIn } from './token-access.js';
 
 type Signed = Tree<'revocation'>;

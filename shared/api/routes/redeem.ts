@@ -1,4 +1,5 @@
 import { Redeem, Redemption } from '../cheques.js';
+import { AskRefund, Refund } from '../refunds.js';
 import type { Routes } from '../route.js';
 
 /** Served with the use of clients' keys, and apart from the rest so that it starts quickly. */
@@ -11,5 +12,14 @@ export const redeemRoutes = {
     summary: 'Redeem a cheque, once',
     body: Redeem,
     response: Redemption,
+  },
+  refund: {
+    method: 'POST',
+    caller: 'principal',
+    status: 201,
+    path: '/v1/refunds',
+    summary: 'Pay back all or part of a redeemed cheque',
+    body: AskRefund,
+    response: Refund,
   },
 } as const satisfies Routes;

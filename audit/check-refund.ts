@@ -1,0 +1,68 @@
+// A refund has no guarantee or request to gather its tree, so its cheque and consents are judged apart.
+import { keys } from '../functions/store/layout.js';
+import type { ChequeState } from '../shared/payments/cheque.js';
+import { refundTerms } from '../shared/payments/refund.js';
+import { actionOf } from '../shared/saproxy/action.js';
+import { decide } from '../shared/saproxy/authorise.js';
+import { chequeOf } from '../shared/saproxy/forms.js';
+import { bankOf } from '../shared/saproxy/party.js';
+import type { TreeNode } from '../shared/saproxy/tree.js';
+import { demand, type Evidence, judgeAsOf, policyAsOf, same } from './evidence.js';
+
+/** That a cheque's refunds add up to `refunded` is one of the totals. */
+export async function checkRefundLinks(
+  { get }: Evidence,
+  state: ChequeState,
+  { claims }: TreeNode<'cheque'>,
+): Promise<void> {
+  const { refund, refunded } = state;
+  if (refunded) {
+    const left = refundTerms(state)?.amount;
+    demand(
+      left?.currency === refunded.currency && BigInt(left.minor) >= 0n,
+      'more was refunded than was redeemed',
+    );
+  }
+  if (!refund) return;
+  demand(refund.cheque === claims.details?.refunds, 'it was not signed as a refund of that cheque');
+  demand(!state.guarantee, 'it is a refund, and was guaranteed');
+  const original = await get(keys.cheque(refund.cheque));
+  const terms = original && refundTerms(original);
+  demand(terms, 'it refunds a cheque that was not redeemed, or another refund');
+  demand(
+    same([state.account, state.payee, refund.into], [terms.account, terms.to, original.account]),
+    'it does not go back the way that its cheque came',
+  );
+}
+
+/** Gives the consents that the bank relied on. */
+export async function checkPaidRefund(
+  evidence: Evidence,
+  state: ChequeState,
+  payment: NonNullable<ChequeState['redemption']>,
+): Promise<TreeNode<'consent'>[]> {
+  demand(
+    same([payment.amount, payment.into], [state.amount, state.refund?.into]),
+    'the refund was not paid as it was signed',
+  );
+  const [tree, consentTrees] = await Promise.all([
+    evidence.tree(state.id, 'cheque'),
+    Promise.all(state.consents.map((id) => evidence.tree(id, 'consent'))),
+  ]);
+  const consents = consentTrees.map(({ top }) => top);
+  demand(
+    consents.every((consent) => chequeOf(consent)?.id === state.id),
+    'a consent on record is to another cheque',
+  );
+  const [policy] = await Promise.all([
+    policyAsOf(evidence, bankOf(evidence.realm), tree.top.claims.object, payment),
+    ...[tree, ...consentTrees].map((each) =>
+      judgeAsOf(evidence, each, payment.atMs, { policy: () => true }),
+    ),
+  ]);
+  demand(
+    decide(policy, actionOf(tree.top, consents)).allowed,
+    'the consents on record do not meet the policy',
+  );
+  return consents;
+}

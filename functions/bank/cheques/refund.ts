@@ -1,0 +1,188 @@
+// A refund is a cheque that the bank pays at once, into the account that paid the first one.
+import { timestamp } from '../../../shared/api/fields.js';
+import type { Refund } from '../../../shared/api/refunds.js';
+import { type ChequeState, checkOpen, pay } from '../../../shared/payments/cheque.js';
+import { postingOf } from '../../../shared/payments/ledger.js';
+import { afterRefund } from '../../../shared/payments/refund.js';
+import { isTokenId } from '../../../shared/saproxy/claims.js';
+import { refuse } from '../../../shared/saproxy/refusal.js';
+import type { Tree } from '../../../shared/saproxy/tree.js';
+import { MAX_WRITES } from '../../store/engine.js';
+import { keys } from '../../store/layout.js';
+import type { Write } from '../../store/writes.js';
+import {
+  checkCanSpend,
+  checkNotClosed,
+  creditCheque,
+  debit,
+  findAccount,
+  post,
+} from '../accounts/funds.js';
+import { chargeBudgets, restoreBudgets } from '../authority/budgets.js';
+import type { Attempt, Outcome } from '../core/bank.js';
+import { judge, loadTree, noSuchToken } from '../core/evidence.js';
+import { keepTokens } from '../core/keep-tokens.js';
+import { signedInThisCall } from '../core/signing.js';
+import { findCheque } from './cheque-access.js';
+import {
+  admit,
+  authorise,
+  type ChequeCase,
+  collectedConsents,
+  loadCase,
+  missingIn,
+  type Weighed,
+  weigh,
+} from './cheque-case.js';
+import { changeCheque, unlessMoved } from './cheque-record.js';
+import { findRefundable } from './refund-access.js';
+import { issueCheque } from './write.js';
+
+type RefundState = ChequeState & Required<Pick<ChequeState, 'refund'>>;
+
+interface RefundCase extends ChequeCase {
+  state: RefundState;
+  tree: Tree<'cheque'>;
+  /** The cheque that it refunds. */
+  original: ChequeState;
+}
+
+/** For what `perform` adds to a transaction, such as the idempotency record. */
+const SPARE_WRITES = 4;
+
+/** Pays a refund that its signer has sent, or records it to wait for consents. */
+export async function recordRefund(
+  attempt: Attempt,
+  tree: Tree<'cheque'>,
+): Promise<Outcome<Refund>> {
+  const { top } = tree;
+  const cheque = top.claims.details?.refunds ?? '';
+  if (!isTokenId(cheque)) {
+    const rule = 'a refund gives the id of the cheque that it refunds, in details.refunds';
+    refuse('malformed', rule, { token: top.id, field: 'details.refunds' });
+  }
+  const [{ state: original }, found] = await Promise.all([
+    findRefundable(attempt, { name: top.signer, roles: top.roles }, cheque, 'details.refunds'),
+    loadCase(attempt, top),
+  ]);
+  const { state } = found;
+  if (isRefund(state) && state.redemption)
+    return { body: viewRefund(state), writes: [], replayed: !signedInThisCall(attempt, top.id) };
+  if (state.version > 0 && !state.refund) {
+    checkOpen(state, attempt.now);
+    refuse('already_exists', 'this is on record as an ordinary cheque, so it cannot be a refund', {
+      token: top.id,
+    });
+  }
+  const marked = isRefund(state)
+    ? state
+    : { ...state, exp: 0, refund: { cheque, into: original.account, exp: state.exp } };
+  const refund = { ...found, state: marked, tree, original };
+  return whenSound(attempt, refund, async (weighed) => {
+    const missing = missingIn(weighed);
+    if (!missing?.length) return payRefund(attempt, refund, weighed);
+    const writes = state.version === 0 ? (await issueCheque(attempt, refund, missing)).writes : [];
+    return { body: { ...viewRefund(marked), missing }, writes };
+  });
+}
+
+/** Pays a refund that was waiting, or says what it still lacks. */
+export async function presentRefund(
+  attempt: Attempt,
+  name: string,
+  id: string,
+): Promise<Outcome<Refund>> {
+  const state = await findCheque(attempt, { name }, id, 'refund');
+  if (!isRefund(state)) noSuchToken(id, 'refund', ['cheque']);
+  if (![state.signer, ...state.others].includes(name))
+    refuse('wrong_recipient', "only one of a refund's signers may present it", { token: id });
+  if (state.redemption) return { body: viewRefund(state), status: 200, writes: [] };
+  const [tree, original] = await Promise.all([
+    loadTree<'cheque'>(attempt, id),
+    attempt.get(keys.cheque(state.refund.cheque)) as Promise<ChequeState>,
+  ]);
+  const refund = { ...(await loadCase(attempt, tree.top)), state, tree, original };
+  return whenSound(attempt, refund, (weighed) => payRefund(attempt, refund, weighed));
+}
+
+/** Makes the checks that every refund must pass, waiting or not, and then goes on to `act`. */
+function whenSound(
+  attempt: Attempt,
+  refund: RefundCase,
+  act: (weighed: Weighed) => Promise<Outcome<Refund>>,
+): Promise<Outcome<Refund>> {
+  const { state, tree, original, account } = refund;
+  const check = async (): Promise<Weighed> => {
+    checkOpen(state, attempt.now);
+    const [destination] = await Promise.all([
+      findAccount(attempt, original.account),
+      judge(attempt, tree),
+    ]);
+    afterRefund(original, state);
+    const weighed = await weigh(attempt, refund, await collectedConsents(attempt, refund));
+    await admit(attempt, refund, weighed.action);
+    checkNotClosed(destination);
+    checkCanSpend(account);
+    return weighed;
+  };
+  return check().then(act).catch(unlessMoved(attempt, state)).catch(unlessMoved(attempt, original));
+}
+
+/** The first cheque's version is the condition that keeps its refunds within what was redeemed. */
+async function payRefund(
+  attempt: Attempt,
+  refund: RefundCase,
+  weighed: Weighed,
+): Promise<Outcome<Refund>> {
+  const { state, node, original, account } = refund;
+  const { id, amount } = state;
+  const { authority, budgets } = authorise(attempt, refund, weighed);
+  const payment = { atMs: attempt.nowMs, amount, into: original.account };
+  const { cheque, charged } = pay(state, payment, authority);
+  const told = { amount, refund: id };
+  const writes = [
+    ...changeCheque(attempt, state, cheque, 'cheque.redeemed').writes,
+    ...changeCheque(attempt, original, afterRefund(original, state), 'cheque.refunded', told)
+      .writes,
+    ...(await chargeBudgets(attempt, budgets, charged)),
+    ...restoreBudgets(original.budgets, charged),
+    await debit(attempt, account, charged),
+    creditCheque(original.account, charged),
+    ...post(postingOf(cheque, payment)),
+    ...(await keepTokens(attempt, [node])),
+  ];
+  return { body: viewRefund({ ...state, ...cheque }), writes: fitted(writes) };
+}
+
+/** The largest refunds leave their links on the waiting lists, whose readers pass over what has ended. */
+function fitted(writes: Write[]): Write[] {
+  return writes.length + SPARE_WRITES <= MAX_WRITES
+    ? writes
+    : writes.filter((write) => !('remove' in write));
+}
+
+function isRefund(state: ChequeState): state is RefundState {
+  return state.refund !== undefined;
+}
+
+function viewRefund({
+  id,
+  refund,
+  redemption,
+  amount,
+  account,
+  payee,
+  reference,
+}: RefundState): Refund {
+  return {
+    id,
+    cheque: refund.cheque,
+    status: redemption ? 'paid' : 'waiting',
+    amount,
+    account,
+    to: payee,
+    into: refund.into,
+    reference,
+    at: redemption && timestamp(redemption.atMs),
+  };
+}
