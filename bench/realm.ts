@@ -3,16 +3,10 @@ import type { Draft, Signatory } from '../client/verify.js';
 import { built } from './built.js';
 import { times } from './rounds.js';
 
-export const {
-  certify,
-  createRoot,
-  createVerifier,
-  fileSigner,
-  generateKey,
-  idOf,
-  parsePolicy,
-  sign,
-} = await built<typeof import('../client/verify.js')>('client/verify.js');
+const verify = await built<typeof import('../client/verify.js')>('client/verify.js');
+const { certify, createRoot, fileSigner, generateKey } = verify;
+
+export const { createVerifier, parsePolicy, sign } = verify;
 
 export const { LIMITS } = await built<typeof import('../shared/saproxy/limits.js')>(
   'shared/saproxy/limits.js',
@@ -24,7 +18,7 @@ export interface Actor extends Signatory {
   name: string;
 }
 
-export const root: Signatory = await createRoot('bank.test', fileSigner(generateKey()));
+const root: Signatory = await createRoot('bank.test', fileSigner(generateKey()));
 
 export const roots: string[] = [root.certificate];
 

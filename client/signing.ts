@@ -20,10 +20,7 @@ export interface Validity {
   expiresAt?: Time;
 }
 
-export function stamp(
-  lifetime: Kind | 'root' | 'enrolment',
-  { notBefore, expiresAt }: Validity,
-): Stamp {
+function stamp(lifetime: Kind | 'root' | 'enrolment', { notBefore, expiresAt }: Validity): Stamp {
   const nbf = toSeconds(notBefore);
   const exp =
     expiresAt === undefined ? nbf + DEFAULT_LIFETIME_SECONDS[lifetime] : toSeconds(expiresAt);

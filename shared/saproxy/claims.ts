@@ -57,7 +57,7 @@ const AccountObject = z.templateLiteral(
 /** Up to the end of the year 9999, the last that RFC 3339 can write. */
 export const Seconds = z.int().min(0).max(253_402_300_799);
 
-export const Participants = z
+const Participants = z
   .array(Principal)
   .min(1)
   .max(LIMITS.voices)
