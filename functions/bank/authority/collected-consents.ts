@@ -66,10 +66,14 @@ function servesFor(earlier: Consent, offered: Consent, now: number): boolean {
   const gist = ({ signer, claims: { to, as, proofs } }: Consent): string =>
     canonicalJson([signer, to, as?.toSorted(), proofs?.toSorted()]);
   const [old, next] = [earlier.claims, offered.claims];
-  // The same call made a little later gives a consent that ends a little later.
+  // The same call made a little later gives a consent that ends a little later. Made when more than
+  // a tenth of the first one's life has gone, it is a renewal.
+  const life = next.exp - next.nbf;
+  const isRepeat =
+    Math.abs(old.exp - old.nbf - life) <= CLOCK_SKEW_SECONDS && next.exp - old.exp <= life / 10;
   const covers =
     Math.max(old.nbf, next.nbf) <= now + CLOCK_SKEW_SECONDS
-      ? old.exp >= next.exp || old.exp - old.nbf >= next.exp - next.nbf
+      ? old.exp >= next.exp || isRepeat
       : old.nbf <= next.nbf && old.exp >= next.exp;
   return covers && gist(earlier) === gist(offered);
 }

@@ -79,6 +79,16 @@ describe.each(['hosted', 'ES256'])('two of three, with %s keys', (key) => {
     expect(await decide(await propose(dan))).toBe('ok');
   });
 
+  it.each([30, 7])('counts a consent renewed for %i days, the day before it ends', async (days) => {
+    const first = await propose(dee);
+    bank.advance(3600);
+    expect((await propose(dee)).id).toBe(first.id);
+    bank.advance(29 * DAY);
+    await propose(dee, { expiresAt: bank.time(days * DAY) });
+    bank.advance(2 * DAY);
+    expect(await decide(await propose(dan))).toBe('ok');
+  });
+
   it('finds the consents whose dates overlap, and the earliest such', async () => {
     const days = (from, to) => ({
       notBefore: bank.time(from * DAY),
