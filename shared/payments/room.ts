@@ -22,16 +22,18 @@ export function checkRoomForReceipt(request: TreeNode): void {
   checkRoom(request, 1, 'a receipt', request.id);
 }
 
-/** Each layer is one more token on top, with its signer's certificate. */
 function checkRoom(top: TreeNode, layers: number, what: string, token?: string): void {
+  if (!hasRoom(top, layers)) refuse('too_large', `the tree leaves no room for ${what}`, { token });
+}
+
+/** Each layer is one more token on top, with its signer's certificate. */
+export function hasRoom(top: TreeNode, layers: number): boolean {
   const bundle = bundleOf(top);
-  if (
-    bundle.length + layers * BYTES_PER_LAYER > LIMITS.bundleBytes ||
-    bundle.split('~').length + layers * 2 > LIMITS.bundleTokens ||
-    top.depth + layers > LIMITS.treeDepth
-  ) {
-    refuse('too_large', `the tree leaves no room for ${what}`, { token });
-  }
+  return (
+    bundle.length + layers * BYTES_PER_LAYER <= LIMITS.bundleBytes &&
+    bundle.split('~').length + layers * 2 <= LIMITS.bundleTokens &&
+    top.depth + layers <= LIMITS.treeDepth
+  );
 }
 
 export function checkRoomToEnd(cheque: ChequeState): void {

@@ -2,6 +2,7 @@
 import type { Objective } from '../../../shared/api/actions.js';
 import type { RequestOf } from '../../../shared/api/route.js';
 import type { issueRoutes } from '../../../shared/api/routes/issue.js';
+import { isDirect } from '../../../shared/payments/choose-consents.js';
 import { partyKey } from '../../../shared/saproxy/party.js';
 import type { ObjectiveRecord, PrincipalRecord } from '../../store/records.js';
 import type { Write } from '../../store/writes.js';
@@ -30,7 +31,13 @@ export async function advance(
   found: ObjectiveCase,
   by?: string,
 ): Promise<{ after: ObjectiveCase; writes: Write[] }> {
-  const assembled = await assemble(attempt, found);
+  const kept = found.consents.filter(({ id }) => !before.consents.includes(id));
+  const assembled = await assemble(attempt, found).catch((error: unknown) => {
+    // A delegate's sprawling tree must not keep out the consents that would do without it.
+    const isTooLarge = isVerdict(error) && error.code === 'too_large';
+    if (isTooLarge && kept.every(isDirect) && !found.usable.every(isDirect)) return undefined;
+    throw error;
+  });
   const request = assembled ?? found.request;
   const asked = askedFor(found);
   const isOpen = !request && !found.spent && found.consents.length > 0 && asked.length > 0;
@@ -55,7 +62,6 @@ export async function advance(
     const rest = (await membersOf(attempt, asked)).filter((name) => !record.parties.includes(name));
     writes.push(...notifyOfObjective(attempt, rest, 'consent.wanted', after, by));
   }
-  const kept = found.consents.filter(({ id }) => !before.consents.includes(id));
   writes.push(...(await keepTokens(attempt, assembled ? [...kept, assembled] : kept)));
   return { after, writes };
 }

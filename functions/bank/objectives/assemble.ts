@@ -1,6 +1,7 @@
 // The joint action authority puts a request together from the consents that it has collected.
 
 import { authorityIn, JOINT_AUTHORITY } from '../../../shared/api/principals.js';
+import { checkRoomForReceipt } from '../../../shared/payments/room.js';
 import { CLOCK_SKEW_SECONDS } from '../../../shared/saproxy/limits.js';
 import { budgetsIn } from '../../../shared/saproxy/rights.js';
 import { bundleOf, type TreeNode } from '../../../shared/saproxy/tree.js';
@@ -51,6 +52,7 @@ export async function assemble(
   const tree = await signAs(attempt, authority, draft, {
     exp: Math.min(windowOf(inForce(...proofs)).exp, authority.exp),
   });
+  checkRoomForReceipt(tree.top);
   await judge(attempt, tree, { postDated: proofs.map(({ id }) => id) });
   return tree.top;
 }

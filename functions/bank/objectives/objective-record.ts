@@ -10,6 +10,7 @@ import {
   chooseConsents,
   heardFrom,
 } from '../../../shared/payments/choose-consents.js';
+import { hasRoom } from '../../../shared/payments/room.js';
 import { type Action, actionOf } from '../../../shared/saproxy/action.js';
 import { decide, fittingRules } from '../../../shared/saproxy/authorise.js';
 import { formatSeconds } from '../../../shared/saproxy/claims.js';
@@ -18,7 +19,7 @@ import { checkLinks } from '../../../shared/saproxy/links.js';
 import type { Party } from '../../../shared/saproxy/party.js';
 import type { Policy } from '../../../shared/saproxy/policy.js';
 import { partiesOf } from '../../../shared/saproxy/requirement.js';
-import type { Rights } from '../../../shared/saproxy/rights.js';
+import { budgetsIn, type Rights } from '../../../shared/saproxy/rights.js';
 import type { TreeNode } from '../../../shared/saproxy/tree.js';
 import { inForce, windowOf } from '../../../shared/saproxy/validity.js';
 import { keys, positionOf } from '../../store/layout.js';
@@ -39,7 +40,7 @@ export interface ObjectiveCase {
   policy: Policy;
   /** Those that still hold. They may be post-dated (paper, 6). */
   consents: Consent[];
-  /** Those of them whose grants allow this server, and whose budgets can bear the amount. */
+  /** Those of them that a request to this server could rest on, with budgets that can bear it. */
   usable: Consent[];
   /** The assembled request, if it would be allowed now or when it is in date. */
   request?: TreeNode;
@@ -77,7 +78,13 @@ export async function withConsents(
   consents: Consent[],
 ): Promise<ObjectiveCase> {
   const canUse = async (consent: Consent): Promise<boolean> => {
-    const { payees, amount } = heldBy(consent);
+    const held = heldBy(consent);
+    const { payees, amount } = held;
+    // It must fit beneath a request, and the receipt for that.
+    if (!hasRoom(consent, 2)) return false;
+    // Only the authority can use what is addressed to it, and it adds no amount to charge a budget.
+    const isEntrusted = consent.claims.to === authorityIn(attempt.realm);
+    if (isEntrusted && !amount && budgetsIn(held).length > 0) return false;
     if (payees && !payees.includes(found.record.server)) return false;
     return !(await spentBudgetOf(attempt, consent, BigInt(amount?.minor ?? 1)));
   };

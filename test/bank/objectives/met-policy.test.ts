@@ -89,6 +89,28 @@ describe.each(['hosted', 'ES256'])('two of three, with %s keys', (key) => {
     expect(await decide(await propose(dan))).toBe('ok');
   });
 
+  it('asks the others when a budget has no amount to be charged', async () => {
+    const rights = { actions: ['rent'] };
+    await propose(kim, { rights, proofs: [grant] });
+    const { objective } = await propose(dee, { rights });
+    expect(await waiting(dan)).toEqual([objective]);
+    expect(await decide(await dan.consent({ objective }))).toBe('ok');
+  });
+
+  it.each([
+    ['too deep for a request', Array(13).fill(1)],
+    ['too deep for a receipt', Array(12).fill(1)],
+    ['too wide to share a request', Array(11).fill(5)],
+  ])("is not held up by a delegate's tree that is %s", async (_, widths) => {
+    const terms = { to: kim.name, object: 'rack', rights: { actions: ['rent'] } };
+    let proofs = [(await don.grant(terms)).id];
+    for (const width of widths)
+      proofs = await times(width, async () => (await kim.grant({ ...terms, proofs })).id);
+    await propose(kim, { proofs });
+    await propose(dee);
+    expect(await decide(await propose(dan))).toBe('ok');
+  });
+
   it('finds the consents whose dates overlap, and the earliest such', async () => {
     const days = (from, to) => ({
       notBefore: bank.time(from * DAY),
