@@ -2,7 +2,7 @@
 import { randomBytes, randomUUID } from 'node:crypto';
 import { join } from 'node:path';
 import type { Hono } from 'hono';
-import type { Client, Signatory } from '../client/index.js';
+import type { Client, Operator, Signatory } from '../client/index.js';
 import type { Fetch } from '../client/transport.js';
 import type { Bank, Log } from '../functions/bank/core/bank.js';
 import type { Vault } from '../functions/keys/vault.js';
@@ -56,6 +56,7 @@ export interface BenchBank {
   core: Bank;
   app: Hono;
   enrol: Enrol;
+  operator: Operator;
   advance(seconds: number): void;
 }
 
@@ -104,6 +105,7 @@ export async function openBank(
     core,
     app,
     enrol: enrolling(transport, operatorKey, clock),
+    operator: createOperator({ ...transport, operatorKey }),
     advance(seconds) {
       aheadMs += seconds * 1000;
     },

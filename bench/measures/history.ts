@@ -23,6 +23,8 @@ const { openDatabase } = await built<typeof import('../../local/embedded/folder.
 const SMALL = 2000;
 const LARGE = 20_000;
 const PAYERS = 25;
+/** So that principals, accounts and deposits grow with the cheques. */
+const CHEQUES_PER_CUSTOMER = 10;
 const SWEPT = 10;
 
 interface History {
@@ -102,6 +104,10 @@ async function historyOf(workshop: Workshop, cheques: number): Promise<History> 
     .entries())
     await storeCheque(payer, payee, index);
 
+  for (let index = 0; index < cheques / CHEQUES_PER_CUSTOMER; index++)
+    await bank.enrol(`customer-${index}`);
+
+  const { operator } = bank;
   const payer = payers[0] as Person;
   const { client, account } = payee;
   const bundle = await guaranteed(payer, payee);
@@ -111,6 +117,24 @@ async function historyOf(workshop: Workshop, cheques: number): Promise<History> 
     'Reading a balance': await meter.during(() => client.getAccount({ id: account })),
     'A page of entries': await meter.during(() => client.listEntries({ id: account })),
     'A page of cheques': await meter.during(() => client.listCheques({ direction: 'received' })),
+    'A page of principals': await meter.during(() => operator.listPrincipals()),
+    'A search for principals': await meter.during(() =>
+      operator.listPrincipals({ search: 'customer' }),
+    ),
+    "A principal's certificates": await meter.during(() =>
+      operator.listCertificates({ name: payer.account }),
+    ),
+    'A page of all accounts': await meter.during(() => operator.listAnyAccounts()),
+    "A holder's accounts": await meter.during(() =>
+      operator.listAnyAccounts({ holder: payee.name }),
+    ),
+    "An operator's page of entries": await meter.during(() =>
+      operator.listAnyEntries({ id: account }),
+    ),
+    "An operator's page of cheques": await meter.during(() =>
+      operator.listAnyAccountCheques({ id: payer.account }),
+    ),
+    'The totals': await meter.during(() => operator.getTotals()),
     [`Sweeping ${SWEPT} holds`]: await meter.during(async () => {
       const { expired } = await sweep(bank.core);
       if (expired !== SWEPT) throw new Error(`the sweep ended ${expired} cheques`);

@@ -146,13 +146,13 @@ describe('the template', () => {
 
   it('asks for the migration only once every function has been updated', () => {
     const { Resources } = plain.template;
-    const before = (id) =>
+    const waitsFor = (id) =>
       dependenciesOf(Resources[id]).flatMap((each) => [
         each,
-        ...(Resources[each].Type === 'AWS::Lambda::Function' ? before(each) : []),
+        ...(Resources[each].Type === 'AWS::Lambda::Function' ? waitsFor(each) : []),
       ]);
     const [migration] = resourcesOf(plain.template, 'Custom::CountersignMigration');
-    expect(before(migration.id)).toEqual(
+    expect(waitsFor(migration.id)).toEqual(
       expect.arrayContaining(stack.functions.map(({ id }) => id)),
     );
   });

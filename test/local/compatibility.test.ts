@@ -69,6 +69,12 @@ describe('a data folder of format 1', () => {
     const log = { info() {}, warn: console.warn, error: console.error };
     local = await startLocalBank({ data, port: 0, clock, log });
     operator = createOperator({ url: local.url, operatorKey: local.folder.operatorKey });
+    // The client asks again for as long as the migration is under way.
+    await createOperator({
+      url: local.url,
+      operatorKey: local.folder.operatorKey,
+      retries: 20,
+    }).getTotals();
   });
   afterAll(() => local?.close());
 
@@ -101,7 +107,7 @@ describe('a data folder of format 1', () => {
     expect(text).toContain('2500.00');
   });
 
-  it('has been migrated by the time it answers, or soon after', async () => {
+  it('migrates itself, and owes the sum of its balances', async () => {
     expect((await operator.getTotals()).items).toMatchObject([
       { owed: gbp(865 + 70 + 2165 + 2500) },
     ]);

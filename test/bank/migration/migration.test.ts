@@ -107,6 +107,7 @@ it('lists everyone and gives the right totals, with deposits arriving and a new 
     'ann',
     'ben',
     'bob',
+    'listener',
     'shop',
   ]);
   const balances = accounts.reduce((sum, { balance }) => sum + balance.minor / 100, 0);
@@ -173,7 +174,7 @@ it.each([
     await startMigration(bank.core);
     await migrate(bank.core);
     expect(await totals()).toEqual(totalsOf(6105));
-    expect(await all(operator.listAnyAccounts())).toHaveLength(7);
+    expect(await all(operator.listAnyAccounts())).toHaveLength(8);
     expect(await all(operator.listPrincipals({ search: 'bob' }))).toMatchObject([
       { displayName: 'Bob' },
     ]);
