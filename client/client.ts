@@ -5,7 +5,7 @@ import { type Api, principalRoutes } from './api.js';
 import { methodsFor, type Replayable } from './methods.js';
 import { checkOptions } from './options.js';
 import { type PayingFetchOptions, payingFetch } from './paid/paying-fetch.js';
-import { type PayInput, pay } from './pay.js';
+import { type PayRequest, pay } from './pay.js';
 import { selfHeld } from './self-held.js';
 import { type StatementInput, type StatementPart, statementParts } from './statements.js';
 import { bearer, type CallOptions, createTransport, type TransportOptions } from './transport.js';
@@ -23,8 +23,9 @@ export interface Client extends Api {
   /**
    * Writes a cheque and has it guaranteed. If the bank refuses, the cheque is stopped, so that the
    * payee cannot cash it later. One that only lacks consents is left waiting for them.
+   * With no `account`, it asks `findFunding` for the only account or grant in the currency.
    */
-  pay(input: PayInput, options?: CallOptions): Promise<Guarantee & Replayable>;
+  pay(input: PayRequest, options?: CallOptions): Promise<Guarantee & Replayable>;
   /**
    * Makes a `fetch` that pays by cheque when a server answers 402, up to a ceiling.
    *

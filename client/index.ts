@@ -4,6 +4,7 @@ export type {
   Entry,
   OperatorEntry,
   PolicyVersion,
+  SignableAccount,
   Total,
 } from '../shared/api/accounts.js';
 export type { Decision, Objective, Waiting } from '../shared/api/actions.js';
@@ -13,11 +14,13 @@ export type { Page } from '../shared/api/fields.js';
 export type { PrincipalDetails } from '../shared/api/principals.js';
 export type { Refund } from '../shared/api/refunds.js';
 export type { Consent, IssuedToken, Revocation, TokenSummary } from '../shared/api/tokens.js';
+export type { Warning } from '../shared/api/warnings.js';
 export {
   type Client,
   type ClientOptions,
   createClient,
 } from './client.js';
+export { type Funding, type FundingQuery, findFunding } from './funding.js';
 export { kmsSigner } from './kms-signer.js';
 export type { List, Replayable } from './methods.js';
 export { createOperator, type Operator, type OperatorOptions } from './operator.js';

@@ -1,5 +1,6 @@
 // One method for each route, made from the route table.
-import type { Page } from '../shared/api/fields.js';
+import type { Account, SignableAccount } from '../shared/api/accounts.js';
+import type { Page, Paging } from '../shared/api/fields.js';
 import type { InputOf, ResponseOf, Route, Routes } from '../shared/api/route.js';
 import { refuse } from '../shared/saproxy/refusal.js';
 import { type Friendly, plain } from './input.js';
@@ -23,7 +24,15 @@ export type Method<R extends Route> =
     ? (input?: Friendly<InputOf<R>>, options?: CallOptions) => Result<R>
     : (input: Friendly<InputOf<R>>, options?: CallOptions) => Result<R>;
 
-export type Methods<R extends Routes> = { [K in keyof R]: Method<R[K]> };
+/** The one route whose query chooses the type of its answer. */
+interface ListAccounts {
+  (input: Partial<Paging> & { signable: true }, options?: CallOptions): List<SignableAccount>;
+  (input?: Partial<Paging> & { signable?: false }, options?: CallOptions): List<Account>;
+}
+
+export type Methods<R extends Routes> = {
+  [K in keyof R]: K extends 'listAccounts' ? ListAccounts : Method<R[K]>;
+};
 
 /** The fields of a call. Spreading a string would send it letter by letter. */
 export function fieldsOf(input: unknown = {}): object {

@@ -4,21 +4,26 @@ import { idOf } from '../shared/saproxy/bundle.js';
 import { Refusal, type RefusalCode } from '../shared/saproxy/refusal.js';
 import { sha256 } from '../shared/saproxy/token.js';
 import type { Api } from './api.js';
-import type { Friendly } from './input.js';
-import type { Replayable } from './methods.js';
+import { findFunding } from './funding.js';
+import { type Friendly, readAmount } from './input.js';
+import { fieldsOf, type Replayable } from './methods.js';
 import { type CallOptions, callOptions } from './transport.js';
 
 export type PayInput = Friendly<z.input<typeof ChequeFields>>;
+
+/** With no `account`, it pays from the only account or grant that fits. */
+export type PayRequest = Omit<PayInput, 'account'> & { account?: string };
 
 const ENDED: readonly RefusalCode[] = ['stopped', 'declined', 'expired', 'already_redeemed'];
 
 /** Writes a cheque and has it guaranteed. A refusal leaves no cheque that could be cashed later. */
 export async function pay(
   api: Api,
-  input: PayInput,
+  request: PayRequest,
   options?: CallOptions,
 ): Promise<Guarantee & Replayable> {
   const { idempotencyKey, signal } = callOptions(options);
+  const input = await withAccount(api, request, signal);
   const { id, bundle, replayed } = await api.writeCheque(input, { idempotencyKey, signal });
   const guarantee = (): Promise<Guarantee & Replayable> =>
     api
@@ -53,6 +58,13 @@ export async function pay(
     }
     throw error;
   }
+}
+
+async function withAccount(api: Api, request: PayRequest, signal?: AbortSignal): Promise<PayInput> {
+  const { account, amount, proofs } = fieldsOf(request) as PayRequest;
+  if (account !== undefined) return { ...request, account };
+  const { currency } = readAmount(amount, 'amount');
+  return { ...request, ...(await findFunding(api, { currency, proofs }, { signal })) };
 }
 
 /** The payee had the cheque guaranteed and has redeemed it, so the payment succeeded. */

@@ -1,5 +1,6 @@
 // The public API, from a browser. Paths, inputs and answers are checked against the route table.
-import type { Page } from '../shared/api/fields.js';
+import type { Account, SignableAccount } from '../shared/api/accounts.js';
+import type { Page, Paging } from '../shared/api/fields.js';
 import type { Problem } from '../shared/api/problem.js';
 import type { InputOf, ResponseOf } from '../shared/api/route.js';
 import type { RouteName, routes } from '../shared/api/routes/all.js';
@@ -18,6 +19,11 @@ export interface Answer {
 }
 
 export interface Api {
+  get(
+    path: '/v1/accounts',
+    input: Partial<Paging> & { signable: true },
+  ): Promise<Page<SignableAccount>>;
+  get(path: '/v1/accounts', input?: Partial<Paging>): Promise<Page<Account>>;
   get<P extends Path<'GET'>>(path: P, input?: InputOf<Get<P>>): Promise<ResponseOf<Get<P>>>;
   post<P extends Path<'POST'>>(
     path: P,
@@ -58,7 +64,8 @@ export function createApi(apiKey: string, onKeyRefused?: () => void): Api {
     }
   };
   return {
-    get: async (path, input) => JSON.parse(await (await send('GET', path, input)).body.text()),
+    get: async (path: string, input?: object) =>
+      JSON.parse(await (await send('GET', path, input)).body.text()),
     post: async (path, input, key) =>
       JSON.parse(await (await send('POST', path, input, key)).body.text()),
     download: (path, input) => send('GET', path, input),

@@ -63,7 +63,7 @@ interface Access {
 }
 
 /** A webhook's record holds its secret, and the rest of these are the operator's business. */
-const FOR_FEW: Kind[] = ['webhook', 'externalId', 'listing', 'transfer', 'total'];
+const FOR_FEW: Kind[] = ['webhook', 'externalId', 'transfer', 'total'];
 const NO_SECRETS = (Object.keys(SAMPLES) as Kind[]).filter((kind) => !FOR_FEW.includes(kind));
 const ANY_CHANGE: Kind[] = ['token', 'inbox', 'replay'];
 const HOLDS: Kind[] = ['cheque', 'account', 'budget'];
@@ -73,7 +73,7 @@ const ACCESS: Record<FunctionName, Access> = {
   issue: {
     gets: NO_SECRETS,
     indexes: ['list1'],
-    writes: [...ANY_CHANGE, ...HOLDS, 'objective', 'serverPolicy', 'principal'],
+    writes: [...ANY_CHANGE, ...HOLDS, 'objective', 'serverPolicy', 'principal', 'listing'],
     puts: ['rate'],
   },
   guarantee: {
@@ -85,13 +85,13 @@ const ACCESS: Record<FunctionName, Access> = {
   redeem: {
     gets: NO_SECRETS,
     indexes: ['list1'],
-    writes: [...ANY_CHANGE, ...HOLDS, 'credit', 'entry'],
+    writes: [...ANY_CHANGE, ...HOLDS, 'credit', 'entry', 'listing'],
     puts: ['rate'],
   },
   read: {
     gets: [...NO_SECRETS, 'webhook'],
     queries: ['entry', 'checkpoint', 'inbox', 'feed'],
-    indexes: ['list1', 'list2'],
+    indexes: ['list1', 'list2', 'due'],
     writes: ['webhook'],
     puts: ['feed', 'checkpoint', 'rate'],
     deletes: ['inbox'],
@@ -99,7 +99,7 @@ const ACCESS: Record<FunctionName, Access> = {
   operate: {
     gets: [...NO_SECRETS, 'externalId', 'transfer'],
     queries: ['entry', 'checkpoint', 'total'],
-    indexes: ['list1'],
+    indexes: ['list1', 'due'],
     puts: ['checkpoint'],
     writes: [
       ...ANY_CHANGE,
@@ -134,7 +134,19 @@ const ACCESS: Record<FunctionName, Access> = {
   // It can write no balance, entry or token, and has no key.
   migrate: {
     scans: true,
-    gets: ['realm', 'migration', 'principal', 'profile', 'account', 'listing', 'entry', 'transfer'],
+    gets: [
+      'realm',
+      'migration',
+      'principal',
+      'profile',
+      'account',
+      'listing',
+      'entry',
+      'transfer',
+      'accountPolicy',
+      'token',
+      'cheque',
+    ],
     writes: ['migration', 'principal', 'profile', 'listing', 'transfer', 'total'],
   },
   dispatch: { gets: ['webhook'] },

@@ -33,11 +33,14 @@ export function guarantee({ api }: Session, cheque: Face): Action {
   };
 }
 
-export function redeem({ api }: Session, cheque: Face, accounts: Account[]): Action {
+export function redeem({ api, me }: Session, cheque: Face, accounts: Account[]): Action {
   const { id, amount } = cheque;
   const fitting = accounts.filter(
     (each) =>
-      each.currency === amount.currency && each.status !== 'closed' && each.id !== cheque.account,
+      each.holder === me.name &&
+      each.currency === amount.currency &&
+      each.status !== 'closed' &&
+      each.id !== cheque.account,
   );
   const into = fitting.length > 1 ? select(fitting.map((each) => [each.id, each.id])) : undefined;
   return {

@@ -44,7 +44,7 @@ async function sourcesOf({ api, me }: Session): Promise<Source[]> {
     allItems((cursor) => api.get('/v1/grants', { direction: 'received', cursor })),
   ]);
   const own = accounts
-    .filter(({ status }) => status === 'open')
+    .filter(({ status, holder }) => status === 'open' && holder === me.name)
     .map(({ id, currency, available }) => ({
       label: `${id} (${amountText(available)} available)`,
       account: id,

@@ -30,6 +30,7 @@ const SHARED: Record<string, z.ZodType> = {
   Event: FeedEvent,
   PrincipalDetails,
   Account: accounts.Account,
+  SignableAccount: accounts.SignableAccount,
   Entry: accounts.Entry,
   PolicyVersion: accounts.PolicyVersion,
   Cheque: cheques.Cheque,

@@ -8,6 +8,7 @@ import type {
   AccountRecord,
   BudgetRecord,
   CheckpointRecord,
+  ConsenterRecord,
   CreditRecord,
   DecisionRecord,
   DeliveryRecord,
@@ -82,7 +83,8 @@ export const keys = {
   publicKey: (keyId: string): Ref<KeyRecord> => main('key', keyId),
   spareKey: (name: string): Ref<SpareKeyRecord> => main('spare', name),
   account: (id: string): Ref<AccountRecord> => main('account', id),
-  listing: (account: string): Ref<object> => main('listing', account),
+  /** Puts an account, cheque or grant on lists. Whoever may write these can change none of them. */
+  listing: (id: string): Ref<object> => main('listing', id),
   credits: (id: string): Ref<CreditRecord>[] =>
     shardsOf(`credit#${id}`, CREDIT_SHARDS).map((pk) => main(pk)),
   holdings: (holder: string, currency: string): Ref<HoldingsRecord> =>
@@ -105,6 +107,11 @@ export const keys = {
     sk: position,
   }),
   cheque: (id: string): Ref<ChequeState> => main('cheque', id),
+  /** A link, which puts the cheque on the list of one who consented to it. */
+  consenter: (cheque: string, name: string): Ref<ConsenterRecord> => ({
+    pk: `listing#${cheque}`,
+    sk: `link#consented#${name}`,
+  }),
   token: (id: string): Ref<TokenRecord> => main('token', id),
   budget: (counter: string): Ref<BudgetRecord> => main('budget', counter),
   /** The current policy, or one immutable version of it. */
@@ -146,6 +153,9 @@ export const lists = {
   allAccounts: (): string => 'accounts',
   accounts: (holder: string): string => `accounts#${holder}`,
   given: (kind: ListedKind | 'cheque', signer: string): string => `given#${kind}#${signer}`,
+  signable: (party: string): string => `signable#${party}`,
+  readable: (party: string): string => `readable#${party}`,
+  consented: (name: string): string => `consented#${name}`,
   waiting: (party: string): string => `waiting#${party}`,
   holders: (role: string): string => `holders#${role}`,
   held: (holder: string): string => `held#${holder}`,
@@ -167,8 +177,12 @@ function receivedShards(kind: string): number {
 
 /** Partitions of the index `due`. */
 export const due = {
-  cheque: (id: string): string => shardOf('cheques', id, DUE_SHARDS),
+  cheque: (hash: string): string => shardOf('cheques', hash, DUE_SHARDS),
   cheques: (): string[] => shardsOf('cheques', DUE_SHARDS),
+  /** The holds that an earlier release left in another account's queue. */
+  earlierHolds: (account: string): string => `holds#${account}`,
+  /** The grants to pay that a party has been given. */
+  grants: (party: string): string => `grants#${party}`,
   certificates: (): string => 'certificates',
   expiryWarnings: (): string => 'expiry-warnings',
 };

@@ -14,6 +14,8 @@ export interface Range {
   descending?: boolean;
   /** How many rows to fetch from each partition at a time. */
   batch: number;
+  /** How many to fetch at a time after the first, if that differs. */
+  laterBatch?: number;
 }
 
 export interface Row<T> {
@@ -63,12 +65,12 @@ async function* partitionRows<T>(
   range: Range,
   partition: string,
 ): AsyncGenerator<Row<T>, undefined> {
-  const { index, low = ' ', high = '~~', descending, batch } = range;
+  const { index, low = ' ', high = '~~', descending, batch, laterBatch = batch } = range;
   if (low > high) return;
   const { sort } = index ? TABLE.indexes[index] : TABLE.key;
-  const query = { index, partition, low, high, descending, limit: batch };
+  const query = { index, partition, low, high, descending };
   for await (const item of itemsOf(connection, (after) =>
-    connection.engine.range({ ...query, after }),
+    connection.engine.range({ ...query, limit: after ? laterBatch : batch, after }),
   )) {
     yield {
       key: { pk: item.pk, sk: item.sk },

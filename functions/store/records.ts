@@ -3,7 +3,7 @@ import type { Event } from '../../shared/api/events.js';
 import type { Kind } from '../../shared/saproxy/claims.js';
 import type { PublicKey } from '../../shared/saproxy/keys.js';
 import type { Money } from '../../shared/saproxy/money.js';
-import type { Policy } from '../../shared/saproxy/policy.js';
+import type { Policy, Rule } from '../../shared/saproxy/policy.js';
 import type { RefusalCode } from '../../shared/saproxy/refusal.js';
 import type { Key } from './item.js';
 
@@ -146,12 +146,20 @@ export interface BudgetRecord {
   usedMinor: bigint;
 }
 
+/** When the bank last took a consent from one principal to one cheque. */
+export interface ConsenterRecord {
+  atMs: number;
+}
+
 export interface PolicyRecord {
   version: number;
   /** A server, or the bank for an account's policy. */
   owner: string;
   object: string;
+  /** Of an account: only the rules that can admit a cheque. */
   policy: Policy;
+  /** An account's `read` rules, each with its place among all the rules that were set. */
+  readRules?: { index: number; rule: Rule }[];
   setAtMs: number;
   setBy: string;
 }

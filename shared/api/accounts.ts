@@ -2,7 +2,8 @@ import * as z from 'zod';
 import { Detail, TokenId } from '../saproxy/claims.js';
 import { Currency, Money } from '../saproxy/money.js';
 import { AccountId, Principal, PrincipalOrName } from '../saproxy/party.js';
-import { Balance, Paging, PolicyView, Timestamp, Version } from './fields.js';
+import { Balance, Flag, Paging, PolicyView, RuleView, Timestamp, Version } from './fields.js';
+import { Warnings } from './warnings.js';
 
 export const WithAccountId = z.strictObject({ id: AccountId });
 
@@ -26,6 +27,21 @@ export const Account = z.object({
 });
 export type Account = z.infer<typeof Account>;
 
+export const ClosedAccount = Account.extend({ warnings: Warnings });
+export type ClosedAccount = z.infer<typeof ClosedAccount>;
+
+export const AccountsQuery = Paging.extend({
+  signable: Flag.optional().describe(
+    'Lists, without balances, the accounts that name the caller or that it has a grant on.',
+  ),
+});
+
+export const SignableAccount = Account.pick({ id: true, holder: true, currency: true }).extend({
+  rules: z.array(RuleView).describe('Those that name the caller, or a role that it holds.'),
+  grants: z.array(TokenId).describe('Valid grants on which the caller can pay from it.'),
+});
+export type SignableAccount = z.infer<typeof SignableAccount>;
+
 export const Transfer = z.strictObject({ amount: Money, reference: Detail.optional() });
 
 export const AnyAccountsQuery = Paging.extend({ holder: PrincipalOrName.optional() });
@@ -35,13 +51,15 @@ export const Reversal = z.strictObject({
   reference: Detail.optional(),
 });
 
+const SignedBalance = z.object({ currency: Currency, minor: z.string().regex(/^-?[0-9]+$/) });
+
 export const Total = z.object({
   currency: Currency,
   deposited: Balance,
   withdrawn: Balance,
-  owed: z
-    .object({ currency: Currency, minor: z.string().regex(/^-?[0-9]+$/) })
-    .describe("The sum of all balances, which the operator's real bank account should hold."),
+  owed: SignedBalance.describe(
+    "The sum of all balances, which the operator's real bank account should hold.",
+  ),
 });
 export type Total = z.infer<typeof Total>;
 
@@ -56,6 +74,7 @@ export const Entry = z.object({
   reference: z.string().optional(),
   reverses: TokenId.optional().describe('Of a reversal: the entry that it undoes.'),
   at: Timestamp,
+  balance: SignedBalance.optional().describe('With `balances=true`: the balance after this entry.'),
 });
 export type Entry = z.infer<typeof Entry>;
 
@@ -93,3 +112,10 @@ export const StatementQuery = z.strictObject({
       'For a period too long for one answer: `first`, then each `Countersign-Next-Cursor`.',
     ),
 });
+
+export const EntriesQuery = Paging.extend({
+  from: StatementQuery.shape.from,
+  to: StatementQuery.shape.to,
+  balances: Flag.optional().describe('Gives each entry the balance after it.'),
+});
+export type EntriesQuery = z.output<typeof EntriesQuery>;

@@ -6,12 +6,14 @@ import {
   Balance,
   Bundle,
   Dates,
+  Flag,
   Missing,
   Paging,
   Timestamp,
   Version,
   WithBundle,
 } from './fields.js';
+import { Warnings } from './warnings.js';
 
 export const ShownRoles = TokenIds.optional().describe(
   'Role tokens to show. Left out, the service shows those that the policy or the grants call for.',
@@ -54,14 +56,25 @@ export const ChequeSummary = z.object({
   redeemed: z.object({ amount: Money, at: Timestamp }).optional(),
   refunded: Money.optional().describe('All its refunds together.'),
   refunds: TokenId.optional().describe('Of a refund: the cheque that it refunds.'),
+  agreed: z
+    .array(Principal)
+    .optional()
+    .describe('Whose voices it has. A delegate speaks with the voice of its first grant.'),
+  missing: Missing.optional(),
 });
 export type ChequeSummary = z.infer<typeof ChequeSummary>;
+
+export const ChequeStep = z.object({
+  type: z.enum([...ChequeStatus.options, 'consented']),
+  by: Principal.optional().describe('Who signed. Left out if the bank or the clock did it.'),
+  at: Timestamp,
+});
+export type ChequeStep = z.infer<typeof ChequeStep>;
 
 export const Cheque = ChequeSummary.extend({
   bundle: Bundle.describe(
     'Topped by the guarantee once there is one, and until then by the cheque.',
   ),
-  missing: Missing.optional(),
   consents: z
     .array(Bundle)
     .optional()
@@ -70,12 +83,21 @@ export const Cheque = ChequeSummary.extend({
     .object({ account: AccountId, to: Principal, amount: Balance })
     .optional()
     .describe('For whoever may refund it: the account and payee of a refund, and what is left.'),
+  timeline: z
+    .array(ChequeStep)
+    .optional()
+    .describe("Oldest first. Given when it is got by its id, by a party or an account's reader."),
 });
 export type Cheque = z.infer<typeof Cheque>;
 
 export const ChequeQuery = Paging.extend({
-  direction: z.enum(['written', 'received']).default('written'),
+  direction: z.enum(['written', 'received', 'consented']).default('written'),
 });
+
+export const AccountChequesQuery = Paging.extend({
+  held: Flag.optional().describe('Only the cheques that make up `held`, the last to expire first.'),
+});
+export type AccountChequesQuery = z.output<typeof AccountChequesQuery>;
 
 const WithCheque = z.strictObject({ cheque: TokenId });
 
@@ -86,6 +108,7 @@ export const Guarantee = z.object({
   cheque: TokenId,
   expiresAt: Timestamp,
   bundle: Bundle,
+  warnings: Warnings,
 });
 export type Guarantee = z.infer<typeof Guarantee>;
 

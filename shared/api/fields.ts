@@ -27,6 +27,12 @@ export const ProofsQuery = z.strictObject({
   proofs: IdList.optional().describe('Grants on which the caller could consent, as a delegate.'),
 });
 
+/** `true` or `false`, in a query. */
+export const Flag = z.preprocess(
+  (value: boolean) => ({ true: true, false: false })[String(value)] ?? value,
+  z.boolean('must be true or false'),
+);
+
 export const Empty = z.strictObject({});
 
 /** Like money, but it may be zero. */
@@ -34,7 +40,11 @@ export const Balance = z.object({ currency: Currency, minor: z.string().regex(/^
 
 export const Version = z.int().describe('Rises with each change.');
 
-export const { requirement: Requirement, policy: PolicyView } = policySchemas(Principal);
+export const {
+  requirement: Requirement,
+  rule: RuleView,
+  policy: PolicyView,
+} = policySchemas(Principal);
 
 /** A policy as it is sent, where a bare name means this realm. */
 export const { requirement: RequirementInput, policy: PolicyInput } =

@@ -13,6 +13,7 @@ import {
 import { Rights } from '../saproxy/rights.js';
 import { ShownRoles } from './cheques.js';
 import { Balance, Bundle, Dates, Missing, Paging, Timestamp, WithBundle } from './fields.js';
+import { Warnings } from './warnings.js';
 
 const LISTED_KINDS = ['role', 'grant', 'consent', 'request'] as const;
 export type ListedKind = (typeof LISTED_KINDS)[number];
@@ -89,6 +90,9 @@ export type TokenSummary = z.infer<typeof TokenSummary>;
 
 export const IssuedToken = TokenSummary.extend({ bundle: Bundle });
 export type IssuedToken = z.infer<typeof IssuedToken>;
+
+export const IssuedGrant = IssuedToken.extend({ warnings: Warnings });
+export type IssuedGrant = z.infer<typeof IssuedGrant>;
 
 export const Consent = IssuedToken.extend({
   cheque: TokenId.optional(),

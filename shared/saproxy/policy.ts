@@ -24,6 +24,7 @@ export interface Policy {
 /** Schemas for requirements and policies whose principals are spelt as `principal` allows. */
 export function policySchemas(principal: z.ZodType<string, string>): {
   requirement: z.ZodType<Requirement, Requirement>;
+  rule: z.ZodType<Rule, Rule>;
   policy: z.ZodType<Policy, Policy>;
 } {
   const { role, party } = partySchemas(principal);
@@ -44,7 +45,11 @@ export function policySchemas(principal: z.ZodType<string, string>): {
     require: requirement,
     assembledBy: some(party).optional(),
   });
-  return { requirement, policy: z.strictObject({ rules: z.array(rule).max(LIMITS.policyRules) }) };
+  return {
+    requirement,
+    rule,
+    policy: z.strictObject({ rules: z.array(rule).max(LIMITS.policyRules) }),
+  };
 }
 
 const schemas = policySchemas(Principal);

@@ -5,10 +5,14 @@ import type { AccountRecord } from '../../store/records.js';
 import { create, type Write } from '../../store/writes.js';
 import type { Attempt } from '../core/bank.js';
 
+export function accountPosition({ id, openedAtMs }: AccountRecord): string {
+  return positionOf(openedAtMs, sha256(id));
+}
+
 /** An item apart from the account's own, so that the migration needs no leave to write a balance. */
-export function listAccount({ id, openedAtMs }: AccountRecord): Write {
-  const order = positionOf(openedAtMs, sha256(id));
-  return create(keys.listing(id), {}, { list1: lists.allAccounts(), order });
+export function listAccount(account: AccountRecord): Write {
+  const order = accountPosition(account);
+  return create(keys.listing(account.id), {}, { list1: lists.allAccounts(), order });
 }
 
 export async function backfillListing({ get }: Attempt, account: AccountRecord): Promise<Write[]> {

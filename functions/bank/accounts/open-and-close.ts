@@ -1,12 +1,12 @@
 // Opening, freezing and closing accounts.
-import type { Account } from '../../../shared/api/accounts.js';
+
+import type { Account, ClosedAccount } from '../../../shared/api/accounts.js';
 import type { EventType } from '../../../shared/api/events.js';
 import { money } from '../../../shared/saproxy/amounts.js';
 import { accountObject } from '../../../shared/saproxy/claims.js';
 import { bankOf, qualify } from '../../../shared/saproxy/party.js';
 import { refuse } from '../../../shared/saproxy/refusal.js';
-import { sha256 } from '../../../shared/saproxy/token.js';
-import { keys, lists, positionOf } from '../../store/layout.js';
+import { keys, lists } from '../../store/layout.js';
 import type { AccountRecord } from '../../store/records.js';
 import { atVersion, type Condition, create, save, type Write } from '../../store/writes.js';
 import type { Attempt, Outcome } from '../core/bank.js';
@@ -14,7 +14,8 @@ import { keepPolicy } from '../core/keep-policy.js';
 import { notify } from '../events/notify.js';
 import { findClient } from '../principals/callers.js';
 import { availableOf, checkNotClosed, findAccount, readCredits, sumOf } from './funds.js';
-import { listAccount } from './listing.js';
+import { accountPosition, listAccount } from './listing.js';
+import { warningsOfClosing } from './standing-guarantees.js';
 
 const MAX_ACCOUNTS_IN_A_CURRENCY = 1000;
 
@@ -66,7 +67,7 @@ export async function openAccount(
     writes: [
       create(keys.account(id), account, {
         list1: lists.accounts(holder),
-        order: positionOf(nowMs, sha256(id)),
+        order: accountPosition(account),
       }),
       listAccount(account),
       await changeHoldings(attempt, account, (accounts) => [...accounts, id]),
@@ -121,7 +122,7 @@ export async function closeAccount(
   attempt: Attempt,
   _operator: string,
   { id }: { id: string },
-): Promise<Outcome<Account>> {
+): Promise<Outcome<ClosedAccount>> {
   const before = await findAccount(attempt, id);
   if (before.status === 'closed') return { body: viewAccount(before, 0n), writes: [] };
   const credits = await readCredits(attempt, before);
@@ -146,7 +147,7 @@ export async function closeAccount(
     accounts.filter((each) => each !== id),
   );
   return {
-    body: viewAccount(account, 0n),
+    body: { ...viewAccount(account, 0n), warnings: await warningsOfClosing(attempt, account) },
     writes: [...changeStatus(attempt, account, 'account.closed', unchanged), ...shards, holdings],
   };
 }

@@ -1,13 +1,14 @@
 // The lists of accounts and entries that only an operator sees.
-import type { Account, OperatorEntry } from '../../../shared/api/accounts.js';
+
+import type { Account, EntriesQuery, OperatorEntry } from '../../../shared/api/accounts.js';
 import type { Page, Paging } from '../../../shared/api/fields.js';
-import type { LedgerEntry } from '../../../shared/payments/ledger.js';
 import { qualify } from '../../../shared/saproxy/party.js';
-import { keys, lists, ranges } from '../../store/layout.js';
+import { keys, lists } from '../../store/layout.js';
 import type { Attempt, Outcome } from '../core/bank.js';
 import { checkMigrated } from '../core/migrated.js';
 import { atMost, idIn, readPage } from '../core/pages.js';
 import { findPrincipal } from '../principals/callers.js';
+import { pageOfEntries } from './entries.js';
 import { availableOf, findAccount } from './funds.js';
 import { viewAccount } from './open-and-close.js';
 import { transferOf } from './totals.js';
@@ -38,19 +39,14 @@ export async function listAnyAccounts(
 export async function listAnyEntries(
   attempt: Attempt,
   _operator: string,
-  { id, ...paging }: Paging & { id: string },
+  query: EntriesQuery & { id: string },
 ): Promise<Outcome<Page<OperatorEntry>>> {
-  await findAccount(attempt, id);
-  const body = await readPage<OperatorEntry, LedgerEntry>(
-    attempt,
-    { partitions: ranges.entries(id) },
-    paging,
-    async ({ record }) => ({
-      ...viewEntry(record),
-      madeBy: record.caller,
-      idempotencyKey: record.idempotencyKey,
-      reversedBy: transferOf(record) && (await attempt.get(keys.transfer(record.id)))?.reversedBy,
-    }),
-  );
+  await findAccount(attempt, query.id);
+  const body = await pageOfEntries<OperatorEntry>(attempt, query, async (record) => ({
+    ...viewEntry(record),
+    madeBy: record.caller,
+    idempotencyKey: record.idempotencyKey,
+    reversedBy: transferOf(record) && (await attempt.get(keys.transfer(record.id)))?.reversedBy,
+  }));
   return { body };
 }

@@ -1,24 +1,19 @@
 import type { RequestOf } from '../../../shared/api/route.js';
 import type { readRoutes } from '../../../shared/api/routes/read.js';
 import { type LedgerEntry, signedMinor } from '../../../shared/payments/ledger.js';
-import { DAY_SECONDS } from '../../../shared/payments/lifetimes.js';
 import { dayOf, type Statement } from '../../../shared/payments/statement.js';
 import { toCamt053 } from '../../../shared/payments/statement-camt.js';
 import { toCsv } from '../../../shared/payments/statement-csv.js';
 import { refuse } from '../../../shared/saproxy/refusal.js';
-import { putAlone } from '../../store/commit.js';
-import { keys, ranges, sortable } from '../../store/layout.js';
-import { firstRows, type Row, rowsOf } from '../../store/query.js';
-import type { AccountRecord, CheckpointRecord } from '../../store/records.js';
+import { ranges, sortable } from '../../store/layout.js';
+import { type Row, rowsOf } from '../../store/query.js';
+import type { AccountRecord } from '../../store/records.js';
 import type { Attempt, Outcome } from '../core/bank.js';
 import { fromCursor, toCursor } from '../core/pages.js';
+import { balanceBefore, periodOf, SETTLED_AFTER_MS } from './entries.js';
 
 /** At their longest, this many entries stay well inside Lambda's 6 MB answer. */
 export const MAX_STATEMENT_ENTRIES = 2000;
-/** No operation commits this long after the time on its entries. */
-const SETTLED_AFTER_MS = 5 * 60_000;
-const ENTRIES_PER_CHECKPOINT = 1000;
-const MAX_ENTRIES_SUMMED = 100_000;
 /** A part's number, and the position of its first entry. */
 const PART = /^[1-9][0-9]{0,4} [0-9]{15}\.[0-9a-f]{24}$/;
 
@@ -33,11 +28,7 @@ export async function statementOf(
   query: RequestOf<typeof readRoutes.getStatement>,
 ): Promise<Outcome<string>> {
   const { nowMs, realm } = attempt;
-  const wholeDayMs = query.to?.includes('T') ? 0 : DAY_SECONDS * 1000;
-  const toMs = query.to ? instant(query.to, 'to') + wholeDayMs : nowMs + 1;
-  const fromMs = query.from ? instant(query.from, 'from') : Math.min(openedAtMs, toMs);
-  if (query.from && (wholeDayMs ? fromMs >= toMs : fromMs > toMs))
-    refuse('malformed', 'from is after to', { field: 'from' });
+  const { toMs = nowMs + 1, fromMs = Math.min(openedAtMs, toMs) } = periodOf(query, nowMs + 1);
 
   // With no `from`, start before everything: another function's clock may have been a little behind.
   const first = sortable(query.from ? fromMs : 0);
@@ -79,44 +70,4 @@ export async function statementOf(
     ...(next && { 'Countersign-Next-Cursor': toCursor(`${statement.part + 1} ${next.position}`) }),
   };
   return { body: write(statement), headers };
-}
-
-function instant(text: string, field: string): number {
-  const ms = Date.parse(text);
-  return ms >= 0 && ms < Date.UTC(9999, 0)
-    ? ms
-    : refuse('malformed', `${field} must be from 1970 to 9998`, { field });
-}
-
-/**
- * Sums the entries before a position. A running balance on each entry would be a hot item, so the
- * sum starts from a checkpoint, and leaves new ones behind it where the past has settled.
- */
-async function balanceBefore(
-  { db, nowMs }: Attempt,
-  account: string,
-  position: string,
-): Promise<bigint> {
-  const [checkpoint] = await firstRows<CheckpointRecord>(
-    db,
-    { partitions: [keys.checkpoint(account, '').pk], high: position, descending: true },
-    1,
-  );
-  let balanceMinor = checkpoint?.record.balanceMinor ?? 0n;
-  let summed = 0;
-  for await (const row of rowsOf<LedgerEntry>(db, {
-    partitions: ranges.entries(account),
-    low: checkpoint?.position,
-    high: position,
-    batch: 1000,
-  })) {
-    if (row.position === position) break;
-    if (++summed % ENTRIES_PER_CHECKPOINT === 0 && row.record.atMs < nowMs - SETTLED_AFTER_MS) {
-      await putAlone(db, { put: keys.checkpoint(account, row.position), item: { balanceMinor } });
-      if (summed >= MAX_ENTRIES_SUMMED)
-        refuse('unavailable', 'the opening balance is still being summed; ask again to go on');
-    }
-    balanceMinor += signedMinor(row.record);
-  }
-  return balanceMinor;
 }

@@ -11,11 +11,19 @@ import { partiesOf } from '../../../shared/saproxy/requirement.js';
 import type { Ref } from '../../store/item.js';
 import { keys, lists } from '../../store/layout.js';
 import type { PolicyRecord, PrincipalRecord } from '../../store/records.js';
+import type { Write } from '../../store/writes.js';
 import { checkCurrency, checkNotClosed, findAccount, noSuchAccount } from '../accounts/funds.js';
 import type { Attempt, Outcome } from '../core/bank.js';
 import { keepPolicy } from '../core/keep-policy.js';
 import { atMost, readPage } from '../core/pages.js';
 import { notify } from '../events/notify.js';
+import {
+  checkReadRule,
+  isReadRule,
+  relinkReaders,
+  setReadRulesApart,
+  wholePolicy,
+} from './readers.js';
 
 export async function accountPolicy(
   { get, realm }: Attempt,
@@ -39,8 +47,9 @@ export async function serverPolicy(
   return records.find((record) => record !== undefined);
 }
 
-export function viewPolicy({ object, version, policy, setAtMs }: PolicyRecord): PolicyVersion {
-  return { object, version, policy, setAt: timestamp(setAtMs) };
+export function viewPolicy(record: PolicyRecord): PolicyVersion {
+  const { object, version, setAtMs } = record;
+  return { object, version, policy: wholePolicy(record), setAt: timestamp(setAtMs) };
 }
 
 /** This bank trusts only its own root, and never consents, so a rule that needs otherwise is dead. */
@@ -60,18 +69,22 @@ function readPolicy({ realm }: Attempt, sent: Policy): Policy {
 
 async function nextVersion(
   attempt: Attempt,
-  change: Pick<PolicyRecord, 'owner' | 'object' | 'policy' | 'setBy'>,
+  change: Pick<PolicyRecord, 'owner' | 'object' | 'policy' | 'readRules' | 'setBy'>,
   recipient: string,
+  relink: (record: PolicyRecord, before?: PolicyRecord) => Write[] = () => [],
 ): Promise<Outcome<PolicyVersion>> {
   const { owner, object } = change;
   const current = await attempt.get(keys.policy(owner, object));
   // A PUT has no idempotency key, so this is what makes it safe to repeat.
-  if (current && canonicalJson(current.policy) === canonicalJson(change.policy))
+  if (current && canonicalJson(wholePolicy(current)) === canonicalJson(wholePolicy(change)))
     return { body: viewPolicy(current), writes: [] };
   const version = (current?.version ?? 0) + 1;
   const record = { ...change, version, setAtMs: attempt.nowMs };
   const event = notify(attempt, [recipient], 'policy.set', { kind: 'policy', id: object, version });
-  return { body: viewPolicy(record), writes: [...keepPolicy(record), ...event] };
+  return {
+    body: viewPolicy(record),
+    writes: [...keepPolicy(record, current), ...relink(record, current), ...event],
+  };
 }
 
 export async function setPolicy(
@@ -95,16 +108,24 @@ export async function setAccountPolicy(
   const policy = readPolicy(attempt, { rules });
   const account = await findAccount(attempt, id);
   checkNotClosed(account);
-  for (const [index, { actions, upTo }] of policy.rules.entries()) {
-    const field = `rules[${index}].actions`;
-    if (!actions.includes('pay'))
-      refuse('malformed', `${field} lacks "pay", so the rule could never fit a cheque`, { field });
-    if (upTo) checkCurrency(account, upTo.currency, `rules[${index}].upTo.currency`);
+  for (const [index, rule] of policy.rules.entries()) {
+    const [path, field] = [`rules[${index}]`, `rules[${index}].actions`];
+    if (isReadRule(rule)) checkReadRule(rule, path);
+    else if (!rule.actions.includes('pay'))
+      refuse('malformed', `${field} lacks "pay", and is not "read" alone`, { field });
+    if (rule.upTo) checkCurrency(account, rule.upTo.currency, `${path}.upTo.currency`);
   }
+  if (policy.rules.every(isReadRule)) {
+    const field = 'rules[0].actions';
+    const rule = `${field} lacks "pay", as every rule does, so nobody could pay from the account`;
+    refuse('malformed', rule, { field });
+  }
+  const object = accountObject(id, realm);
   return nextVersion(
     attempt,
-    { owner: bankOf(realm), object: accountObject(id, realm), policy, setBy: operator },
+    { owner: bankOf(realm), object, ...setReadRulesApart(policy), setBy: operator },
     account.holder,
+    (record, before) => relinkReaders(account, record, before),
   );
 }
 

@@ -1,10 +1,16 @@
-import type { Account, Entry, PolicyVersion } from '../../../shared/api/accounts.js';
-import type { Page, Paging } from '../../../shared/api/fields.js';
+import type {
+  Account,
+  EntriesQuery,
+  Entry,
+  PolicyVersion,
+  SignableAccount,
+} from '../../../shared/api/accounts.js';
+import type { Page } from '../../../shared/api/fields.js';
 import type { RequestOf } from '../../../shared/api/route.js';
 import type { readRoutes } from '../../../shared/api/routes/read.js';
-import type { LedgerEntry } from '../../../shared/payments/ledger.js';
-import { keys, lists, ranges } from '../../store/layout.js';
+import { lists } from '../../store/layout.js';
 import type { AccountRecord, PrincipalRecord } from '../../store/records.js';
+import { pageOfEntries } from '../accounts/entries.js';
 import { availableOf, findAccount, noSuchAccount } from '../accounts/funds.js';
 import { viewAccount } from '../accounts/open-and-close.js';
 import { statementOf } from '../accounts/statement.js';
@@ -12,8 +18,11 @@ import { viewEntry } from '../accounts/transfers.js';
 import type { Attempt, Outcome } from '../core/bank.js';
 import { atMost, idIn, readPage } from '../core/pages.js';
 import { accountPolicy, viewPolicy } from './policies.js';
+import { mayReadAccount } from './readers.js';
+import { partyKeysOf } from './roles.js';
+import { signableAccounts } from './signable-accounts.js';
 
-/** An operator, who sees every account, or a principal, who sees those that it holds. */
+/** An operator, who sees every account, or a principal, who sees those that it holds or reads. */
 type Viewer = PrincipalRecord | string;
 
 export async function findVisibleAccount(
@@ -22,7 +31,7 @@ export async function findVisibleAccount(
   id: string,
 ): Promise<AccountRecord> {
   const account = await findAccount(attempt, id);
-  return typeof viewer === 'string' || viewer.name === account.holder
+  return typeof viewer === 'string' || (await mayReadAccount(attempt, viewer, id))
     ? account
     : noSuchAccount(id, 'id');
 }
@@ -48,34 +57,28 @@ export async function getAccountPolicy(
 export async function listAccounts(
   attempt: Attempt,
   { name }: PrincipalRecord,
-  paging: Paging,
-): Promise<Outcome<Page<Account>>> {
-  const body = await readPage(
-    attempt,
-    { index: 'list1', partitions: [lists.accounts(name)] },
-    atMost(25, paging),
-    async (row) => {
-      const account = await attempt.get(keys.account(idIn(row)));
-      return account && viewAccount(account, await availableOf(attempt, account));
-    },
-  );
+  { signable, ...query }: RequestOf<typeof readRoutes.listAccounts>,
+): Promise<Outcome<Page<Account | SignableAccount>>> {
+  const paging = atMost(25, query);
+  if (signable) return { body: await signableAccounts(attempt, name, paging) };
+  const readable = (await partyKeysOf(attempt, name)).map(lists.readable);
+  const range = { index: 'list1', partitions: [lists.accounts(name), ...readable] } as const;
+  const body = await readPage(attempt, range, paging, async (row) => {
+    const id = idIn(row);
+    if (!(await mayReadAccount(attempt, { name }, id))) return undefined;
+    const account = await findAccount(attempt, id);
+    return viewAccount(account, await availableOf(attempt, account));
+  });
   return { body };
 }
 
 export async function listEntries(
   attempt: Attempt,
   caller: PrincipalRecord,
-  { id, ...paging }: Paging & { id: string },
+  query: EntriesQuery & { id: string },
 ): Promise<Outcome<Page<Entry>>> {
-  await findVisibleAccount(attempt, caller, id);
-  return {
-    body: await readPage<Entry, LedgerEntry>(
-      attempt,
-      { partitions: ranges.entries(id) },
-      paging,
-      async ({ record }) => viewEntry(record),
-    ),
-  };
+  await findVisibleAccount(attempt, caller, query.id);
+  return { body: await pageOfEntries(attempt, query, viewEntry) };
 }
 
 export async function getStatement(

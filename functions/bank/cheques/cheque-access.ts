@@ -1,9 +1,11 @@
 import { type ChequeState, partiesTo } from '../../../shared/payments/cheque.js';
+import { dueWithCheque } from '../../../shared/payments/post-dating.js';
 import { keys } from '../../store/layout.js';
 import { accountPolicy } from '../authority/policies.js';
+import { mayReadAccount } from '../authority/readers.js';
 import { delegatorsOf, isAmong, type Viewer } from '../authority/viewers.js';
 import type { Attempt } from '../core/bank.js';
-import { loadTree, noSuchToken } from '../core/evidence.js';
+import { loadTree, noSuchToken, stillValid } from '../core/evidence.js';
 import { signersFor } from './cheque-case.js';
 
 /** A stored cheque that the viewer may see. Any other is not found. */
@@ -18,17 +20,46 @@ export async function findCheque(
   return noSuchToken(id, field, ['cheque']);
 }
 
-/** Whether the viewer is party to a cheque or could be asked to sign it, itself or as a delegate. */
 export async function maySeeCheque(
   attempt: Attempt,
   viewer: Viewer,
   state: ChequeState,
 ): Promise<boolean> {
+  return (await isInvolved(attempt, viewer, state)) || isPartyOrReader(attempt, viewer, state);
+}
+
+/** A reader of either account sees what its holder does. No grant passes that on. */
+export async function isPartyOrReader(
+  attempt: Attempt,
+  viewer: Viewer,
+  state: ChequeState,
+): Promise<boolean> {
+  if (partiesTo(state).includes(viewer.name)) return true;
+  const accounts = [state.account, ...(state.redemption ? [state.redemption.into] : [])];
+  const reads = accounts.map((id) => mayReadAccount(attempt, viewer, id));
+  return (await Promise.all(reads)).includes(true);
+}
+
+/** Whether the viewer is party to a cheque or could be asked to sign it, itself or as a delegate. */
+async function isInvolved(attempt: Attempt, viewer: Viewer, state: ChequeState): Promise<boolean> {
   if (partiesTo(state).includes(viewer.name)) return true;
   const { policy } = await accountPolicy(attempt, state.account);
   if (await isAmong(attempt, viewer, signersFor(policy, state.amount))) return true;
   if (!viewer.grants?.length) return false;
   const { claims } = (await loadTree<'cheque'>(attempt, state.id)).top;
-  const seen = delegatorsOf(viewer, claims).map((each) => maySeeCheque(attempt, each, state));
+  const seen = delegatorsOf(viewer, claims).map((each) => isInvolved(attempt, each, state));
   return (await Promise.all(seen)).includes(true);
+}
+
+/** Until the guarantee is given, only a consent that still holds gives a say in asking for it. */
+export async function hasConsented(attempt: Attempt, name: string, id: string): Promise<boolean> {
+  const state = await attempt.get(keys.cheque(id));
+  if (!state?.others.includes(name)) return false;
+  if (state.status !== 'issued') {
+    if (await attempt.get(keys.consenter(id, name))) return true;
+    const trees = await Promise.all(state.consents.map((each) => loadTree(attempt, each)));
+    return trees.some(({ top }) => top.signer === name);
+  }
+  const consents = await stillValid(attempt, state.consents, dueWithCheque);
+  return consents.some(({ signer }) => signer === name);
 }

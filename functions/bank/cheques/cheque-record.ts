@@ -9,12 +9,12 @@ import {
   isOpen,
   partiesTo,
   statusAt,
-  sweepAt,
   type Transition,
 } from '../../../shared/payments/cheque.js';
 import { checkRoomToEnd } from '../../../shared/payments/room.js';
 import { formatSeconds } from '../../../shared/saproxy/claims.js';
-import { due, keys, lists, positionOf, received, sortable } from '../../store/layout.js';
+import { listPositionOf, queuePlaceOf } from '../../store/cheque-places.js';
+import { keys, lists, positionOf, received } from '../../store/layout.js';
 import { getSettled } from '../../store/reader.js';
 import { save, type Write } from '../../store/writes.js';
 import { release } from '../accounts/funds.js';
@@ -44,15 +44,16 @@ export function changeCheque(
   checkRoomToEnd(cheque);
   const { id, signer, holder, payee } = cheque;
   const ref = keys.cheque(id);
-  const order = positionOf(cheque.createdAtMs, id);
+  const order = listPositionOf(cheque);
   const writes: Write[] = [
     save(ref, cheque, {
       list1: lists.given('cheque', signer),
       list2: received.one('cheque', payee, id),
       order,
-      ...(isOpen(cheque) && { due: due.cheque(id), dueAt: sortable(sweepAt(cheque)) }),
+      ...(isOpen(cheque) && queuePlaceOf(cheque)),
     }),
-    ...relink(ref, order, before.wanted, cheque.wanted),
+    // Waiting lists are merged, so every release must give a cheque the same position in them.
+    ...relink(ref, positionOf(cheque.createdAtMs, id), before.wanted, cheque.wanted),
   ];
   if (before.version === 0 && holder !== signer) {
     const list1 = lists.given('cheque', holder);

@@ -1,6 +1,7 @@
 import type { Guarantee } from '../../../shared/api/cheques.js';
 import type { RequestOf } from '../../../shared/api/route.js';
 import type { guaranteeRoutes } from '../../../shared/api/routes/guarantee.js';
+import type { Warning } from '../../../shared/api/warnings.js';
 import { checkOpen, hold } from '../../../shared/payments/cheque.js';
 import { DAY_SECONDS, MAX_HOLD_SECONDS } from '../../../shared/payments/lifetimes.js';
 import { dueWithCheque } from '../../../shared/payments/post-dating.js';
@@ -19,7 +20,7 @@ import { type Attempt, isVerdict, type Outcome } from '../core/bank.js';
 import { judge, loadTree, open } from '../core/evidence.js';
 import { keepTokens } from '../core/keep-tokens.js';
 import { servicePrincipal, signAs } from '../core/signing.js';
-import { findCheque } from './cheque-access.js';
+import { findCheque, hasConsented } from './cheque-access.js';
 import {
   admit,
   authorise,
@@ -29,6 +30,7 @@ import {
   weigh,
 } from './cheque-case.js';
 import { changeCheque, unlessMoved } from './cheque-record.js';
+import { warningsOfGuarantee } from './payee-warnings.js';
 
 const SHORT: readonly RefusalCode[] = ['insufficient_funds', 'budget_exceeded'];
 
@@ -48,13 +50,14 @@ export async function guarantee(
         );
   const cheque = tree.top;
   const isSigner = caller.name === cheque.signer;
-  if (!isSigner && caller.name !== cheque.claims.to) {
-    refuse('wrong_recipient', "only a cheque's signer or payee may ask for its guarantee", {
-      token: cheque.id,
-    });
+  const isPayee = !isSigner && caller.name === cheque.claims.to;
+  if (!isSigner && !isPayee && !(await hasConsented(attempt, caller.name, cheque.id))) {
+    const rule = "only a cheque's signer, its payee or one who consented may ask for its guarantee";
+    refuse('wrong_recipient', rule, { token: cheque.id });
   }
-  const [found] = await Promise.all([
+  const [found, warnings] = await Promise.all([
     loadCase(attempt, cheque),
+    warningsOfGuarantee(attempt, cheque),
     attempt.get(keys.principal(bankOf(attempt.realm))),
   ]);
   const { state } = found;
@@ -62,16 +65,16 @@ export async function guarantee(
   checkNotRefund(state);
   if (state.guarantee) {
     return {
-      body: viewGuarantee((await loadTree(attempt, state.guarantee.id)).top),
+      body: viewGuarantee((await loadTree(attempt, state.guarantee.id)).top, warnings),
       status: 200,
       writes: [],
     };
   }
 
   try {
-    return await holdFunds(attempt, tree, found, isSigner);
+    return await holdFunds(attempt, tree, found, isSigner, warnings);
   } catch (refusal) {
-    if (isSigner || state.bounced || !isVerdict(refusal) || !SHORT.includes(refusal.code))
+    if (!isPayee || state.bounced || !isVerdict(refusal) || !SHORT.includes(refusal.code))
       return unlessMoved(attempt, state)(refusal);
     // Paper, 3: the parties are "informed of any error handling". Only once, so that asking is no spam.
     const bounced = { ...state, bounced: true as const };
@@ -87,6 +90,7 @@ async function holdFunds(
   tree: Tree<'cheque'>,
   found: ChequeCase,
   isSigner: boolean,
+  warnings?: Warning[],
 ): Promise<Outcome<Guarantee>> {
   const { now } = attempt;
   const { node: cheque, state, account } = found;
@@ -120,16 +124,17 @@ async function holdFunds(
     'cheque.guaranteed',
   );
   return {
-    body: viewGuarantee(top),
+    body: viewGuarantee(top, warnings),
     writes: [...writes, funds, ...charges, ...(await keepTokens(attempt, [top]))],
   };
 }
 
-function viewGuarantee(top: TreeNode): Guarantee {
+function viewGuarantee(top: TreeNode, warnings?: Warning[]): Guarantee {
   return {
     id: top.id,
     cheque: top.proofs[0]?.id ?? '',
     expiresAt: formatSeconds(top.claims.exp),
     bundle: bundleOf(top),
+    warnings,
   };
 }

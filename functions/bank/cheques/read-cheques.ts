@@ -1,18 +1,22 @@
 import type { Cheque, ChequeSummary } from '../../../shared/api/cheques.js';
-import type { Page, Paging } from '../../../shared/api/fields.js';
+import type { Page } from '../../../shared/api/fields.js';
 import type { RequestOf } from '../../../shared/api/route.js';
 import type { readRoutes } from '../../../shared/api/routes/read.js';
 import type { ChequeState } from '../../../shared/payments/cheque.js';
 import { bundleOf, is } from '../../../shared/saproxy/tree.js';
 import { keys, lists, received } from '../../store/layout.js';
 import type { PrincipalRecord } from '../../store/records.js';
+import { findVisibleAccount } from '../authority/read-accounts.js';
 import { viewerOfQuery } from '../authority/viewers.js';
 import type { Attempt, Outcome } from '../core/bank.js';
 import { loadTree } from '../core/evidence.js';
-import { idIn, readPage } from '../core/pages.js';
-import { findCheque } from './cheque-access.js';
-import { collectedConsents, loadCase, missingIn, weigh } from './cheque-case.js';
+import { checkMigrated } from '../core/migrated.js';
+import { idIn, type List, readPage } from '../core/pages.js';
+import { chequesOn } from './account-cheques.js';
+import { findCheque, isPartyOrReader, maySeeCheque } from './cheque-access.js';
+import { missingIn } from './cheque-case.js';
 import { summariseCheque } from './cheque-record.js';
+import { agreedIn, agreedOnRecord, timelineOf, viewListed, weighIssued } from './cheque-views.js';
 import { refundableBy } from './refund-access.js';
 
 export async function getCheque(
@@ -22,37 +26,57 @@ export async function getCheque(
 ): Promise<Outcome<Cheque>> {
   const viewer = await viewerOfQuery(attempt, caller.name, named);
   const state = await findCheque(attempt, viewer, id, 'id');
-  const [cheque, refundable] = await Promise.all([
+  const [cheque, refundable, isTold] = await Promise.all([
     viewCheque(attempt, state),
     refundableBy(attempt, viewer, state),
+    // One who could only be asked to sign is not told who did what.
+    isPartyOrReader(attempt, viewer, state),
   ]);
-  return { body: { ...cheque, refundable } };
+  const timeline = isTold ? await timelineOf(attempt, state) : undefined;
+  return { body: { ...cheque, refundable, timeline } };
 }
 
 export async function viewCheque(attempt: Attempt, state: ChequeState): Promise<Cheque> {
   const summary = summariseCheque(state, attempt.now);
   const { top } = await loadTree(attempt, state.guarantee?.id ?? state.id);
   const bundle = bundleOf(top);
-  if (summary.status !== 'issued' || !is(top, 'cheque')) return { ...summary, bundle };
-  const found = await loadCase(attempt, top);
-  const weighed = await weigh(attempt, found, await collectedConsents(attempt, found));
+  if (summary.status !== 'issued' || !is(top, 'cheque'))
+    return { ...summary, bundle, agreed: await agreedOnRecord(attempt, state) };
+  const weighed = await weighIssued(attempt, top);
   const consents = weighed.consents.map(bundleOf);
-  return { ...summary, bundle, consents, missing: missingIn(weighed) };
+  return {
+    ...summary,
+    bundle,
+    consents,
+    agreed: agreedIn(weighed.action),
+    missing: missingIn(weighed),
+  };
 }
 
 /** `written` also has the cheques that others drew on the caller's accounts. */
 export async function listCheques(
   attempt: Attempt,
   { name }: PrincipalRecord,
-  { direction, ...paging }: Paging & { direction: 'written' | 'received' },
+  { direction, ...paging }: RequestOf<typeof readRoutes.listCheques>,
 ): Promise<Outcome<Page<ChequeSummary>>> {
-  const range =
-    direction === 'written'
-      ? ({ index: 'list1', partitions: [lists.given('cheque', name)] } as const)
-      : ({ index: 'list2', partitions: received.all('cheque', name) } as const);
-  const body = await readPage(attempt, range, paging, async (row) => {
+  const ranges: Record<typeof direction, List> = {
+    written: { index: 'list1', partitions: [lists.given('cheque', name)] },
+    received: { index: 'list2', partitions: received.all('cheque', name) },
+    consented: { index: 'list1', partitions: [lists.consented(name)] },
+  };
+  if (direction === 'consented') await checkMigrated(attempt, 'the list of cheques consented to');
+  const body = await readPage(attempt, ranges[direction], paging, async (row) => {
     const state = await attempt.get(keys.cheque(idIn(row)));
-    return state && summariseCheque(state, attempt.now);
+    const isSeen = state && (await maySeeCheque(attempt, { name }, state));
+    return isSeen ? viewListed(attempt, state) : undefined;
   });
   return { body };
+}
+
+export async function listAccountCheques(
+  attempt: Attempt,
+  caller: PrincipalRecord,
+  { id, ...query }: RequestOf<typeof readRoutes.listAccountCheques>,
+): Promise<Outcome<Page<ChequeSummary>>> {
+  return { body: await chequesOn(attempt, await findVisibleAccount(attempt, caller, id), query) };
 }

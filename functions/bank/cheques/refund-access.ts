@@ -1,6 +1,7 @@
 import type { Cheque } from '../../../shared/api/cheques.js';
 import type { ChequeState } from '../../../shared/payments/cheque.js';
 import { refundTerms, refuseRefund } from '../../../shared/payments/refund.js';
+import { mayReadAccount } from '../authority/readers.js';
 import type { Viewer } from '../authority/viewers.js';
 import type { Attempt } from '../core/bank.js';
 import { findCheque } from './cheque-access.js';
@@ -14,7 +15,7 @@ export async function refundableBy(
   state: ChequeState,
 ): Promise<Terms | undefined> {
   const terms = refundTerms(state);
-  return terms && viewer.name === state.payee ? terms : undefined;
+  return terms && (await mayReadAccount(attempt, viewer, terms.account)) ? terms : undefined;
 }
 
 /** A cheque that the viewer may ask to refund. Whether it can sign for the money is judged later. */

@@ -25,10 +25,13 @@ export async function sweep(bank: Bank, hasTime: () => boolean = () => true): Pr
     for await (const row of rowsOf(bank.db, {
       index: 'due',
       partitions: [shard],
-      high: sortable(now),
+      high: `${sortable(now)}~`,
       batch: 100,
     })) {
-      report.overdueSeconds = Math.max(report.overdueSeconds, now - Number(row.position));
+      report.overdueSeconds = Math.max(
+        report.overdueSeconds,
+        now - Number.parseInt(row.position, 10),
+      );
       if (!hasTime()) return;
       await perform(bank, (attempt) => expire(attempt, idIn(row))).then(
         ({ body }) => {

@@ -18,6 +18,7 @@ import {
   summariseCheque,
   unlessMoved,
 } from './cheque-record.js';
+import { agreedIn } from './cheque-views.js';
 import { viewCheque } from './read-cheques.js';
 
 export async function recordCheque(
@@ -54,7 +55,12 @@ async function recordFirst(
   const missing = missingIn(weighed);
   const { cheque, writes } = await issueCheque(attempt, found, missing);
   return {
-    body: { ...summariseCheque(cheque, attempt.now), bundle: bundleOf(top), missing },
+    body: {
+      ...summariseCheque(cheque, attempt.now),
+      bundle: bundleOf(top),
+      agreed: agreedIn(weighed.action),
+      missing,
+    },
     writes,
   };
 }

@@ -1,4 +1,5 @@
 // Tokens going into the table, and onto the lists of those who gave and got them.
+
 import { isReserved } from '../../../shared/api/principals.js';
 import { chequeOf } from '../../../shared/saproxy/forms.js';
 import { LIMITS } from '../../../shared/saproxy/limits.js';
@@ -10,6 +11,7 @@ import type { TokenRecord } from '../../store/records.js';
 import { create, type Write } from '../../store/writes.js';
 import type { Attempt } from './bank.js';
 import { tokenRecords } from './evidence.js';
+import { consentLinks, grantPlacement } from './token-places.js';
 
 const MAX_PARTIES_OF_A_ROLE = 8;
 
@@ -36,8 +38,8 @@ export async function keepTokens(
 ): Promise<Write[]> {
   const nodes = [...new Map(unlessStored(tops, stored).map((node) => [node.id, node])).values()];
   const records = await tokenRecords(attempt, nodes);
-  return nodes.flatMap((node, index) => {
-    if (records[index] || !node.certificate) return [];
+  const unseen = nodes.filter((node, index) => !records[index] && node.certificate);
+  const kept = unseen.flatMap((node) => {
     const ref = keys.token(node.id);
     const placement = placementOf(attempt, node);
     const record: TokenRecord = {
@@ -48,10 +50,12 @@ export async function keepTokens(
     };
     return [create(ref, record, placement), ...(is(node, 'role') ? holderLinks(node) : [])];
   });
+  const live = unseen.filter(({ id }) => !revoked?.ids.includes(id));
+  return [...kept, ...consentLinks(live, attempt.nowMs)];
 }
 
 /** Lists a token for its giver and its recipient. The service's own principals would be hot. */
-function placementOf({ nowMs }: Attempt, node: TreeNode): Placement | undefined {
+function placementOf(attempt: Attempt, node: TreeNode): Placement | undefined {
   const { id, claims, signer } = node;
   const listed =
     claims.kind === 'role' ||
@@ -63,7 +67,8 @@ function placementOf({ nowMs }: Attempt, node: TreeNode): Placement | undefined 
   return {
     list1: isReserved(signer) ? undefined : lists.given(claims.kind, signer),
     list2: isReserved(to) ? undefined : received.one(claims.kind, to, id),
-    order: positionOf(nowMs, id),
+    order: positionOf(attempt.nowMs, id),
+    ...grantPlacement(attempt, node),
   };
 }
 

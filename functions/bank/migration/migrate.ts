@@ -96,7 +96,7 @@ async function runStep(bank: Bank, step: Step, item: Item): Promise<void> {
   let tries = 0;
   await perform(bank, async (attempt) => {
     const record = tries++ === 0 ? scanned : await attempt.get(key);
-    const writes = record ? await step.writesFor(attempt, record as never, key) : [];
+    const writes = record ? await step.writesFor(attempt, record as never, item) : [];
     return { body: undefined, writes };
   });
 }

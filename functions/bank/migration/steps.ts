@@ -1,9 +1,13 @@
 // What this release keeps that an earlier one did not, and how to fill it in for each old record.
-import type { Key } from '../../store/item.js';
+
+import type { Key, Placement } from '../../store/item.js';
 import type { Write } from '../../store/writes.js';
 import { backfillListing } from '../accounts/listing.js';
 import { backfillTransfer } from '../accounts/totals.js';
+import { backfillHold } from '../cheques/account-cheques.js';
 import type { Attempt } from '../core/bank.js';
+import { backfillSignable } from '../core/keep-policy.js';
+import { backfillToken } from '../core/token-places.js';
 import { backfillExpiryWarning } from '../principals/certificates.js';
 import { backfillProfile } from '../principals/profiles.js';
 
@@ -13,9 +17,10 @@ export interface Step {
   /**
    * Returns the writes that bring one record up to date, which commit together. It meets new records
    * too, and may meet any record twice. The record may have changed since it was read: if a write's
-   * condition fails, the step is run again on the record as it then is.
+   * condition fails, the step is run again on the record as it then is, with its place in the
+   * indexes as it was first read.
    */
-  writesFor(attempt: Attempt, record: never, key: Key): Promise<Write[]> | Write[];
+  writesFor(attempt: Attempt, record: never, place: Key & Placement): Promise<Write[]> | Write[];
 }
 
 /** The migration's role, in infra/table-access.ts, must allow what each step reads and writes. */
@@ -24,4 +29,7 @@ export const STEPS: readonly Step[] = [
   { prefix: 'principal#', writesFor: (_attempt, record) => backfillExpiryWarning(record) },
   { prefix: 'account#', writesFor: backfillListing },
   { prefix: 'entry#', writesFor: backfillTransfer },
+  { prefix: 'mandate#', writesFor: backfillSignable },
+  { prefix: 'token#', writesFor: backfillToken },
+  { prefix: 'cheque#', writesFor: backfillHold },
 ];

@@ -1,12 +1,14 @@
 // New tokens: signed for a hosted caller or sent by a self-held one, then put on record.
+
 import type { Cheque } from '../../../shared/api/cheques.js';
-import type { Consent, IssuedToken } from '../../../shared/api/tokens.js';
+import type { Consent, IssuedGrant, IssuedToken } from '../../../shared/api/tokens.js';
 import type { DraftedKind, TokenFields } from '../../../shared/drafting/draft-token.js';
 import { chequeOf } from '../../../shared/saproxy/forms.js';
 import { refuse } from '../../../shared/saproxy/refusal.js';
 import type { Tree } from '../../../shared/saproxy/tree.js';
 import type { PrincipalRecord } from '../../store/records.js';
 import { register } from '../authority/register.js';
+import { warningsOfGrant } from '../authority/signable-accounts.js';
 import { consentToCheque } from '../cheques/collect-for-cheque.js';
 import { recordCheque } from '../cheques/write.js';
 import type { Attempt, Outcome } from '../core/bank.js';
@@ -37,7 +39,13 @@ export const writeCheque: Issue<'cheque', Cheque> = issuing('cheque', recordCheq
 
 export const assignRole: Issue<'role', IssuedToken> = issuing('role', register);
 
-export const grant: Issue<'grant', IssuedToken> = issuing('grant', register);
+export const grant: Issue<'grant', IssuedGrant> = issuing('grant', async (attempt, tree) => {
+  const [outcome, warnings] = await Promise.all([
+    register(attempt, tree),
+    warningsOfGrant(attempt, tree.top),
+  ]);
+  return 'body' in outcome ? { ...outcome, body: { ...outcome.body, warnings } } : outcome;
+});
 
 export const consent: Issue<'consent', Consent> = issuing('consent', (attempt, tree) => {
   const cheque = chequeOf(tree.top);

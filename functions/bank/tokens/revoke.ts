@@ -18,6 +18,7 @@ import type { Attempt, Outcome } from '../core/bank.js';
 import { findTree, judge, open } from '../core/evidence.js';
 import { keepTokens } from '../core/keep-tokens.js';
 import { checkSignedByCaller, servicePrincipal, signAs } from '../core/signing.js';
+import { PAST } from '../core/token-places.js';
 import { findPrincipal } from '../principals/callers.js';
 import { savePrincipal } from '../principals/certificates.js';
 import { signFields } from './sign-fields.js';
@@ -141,12 +142,9 @@ async function revokeKey(
 async function markRevoked(attempt: Attempt, { top }: Signed, ids: string[]): Promise<Write[]> {
   const mark = { atMs: attempt.nowMs, revocation: top.id };
   const records = await Promise.all(ids.map((id) => attempt.get(keys.token(id))));
+  const set = { revoked: mark, ...(is(top.target, 'grant') && PAST) };
   const marks = ids
     .filter((_, index) => records[index] && !records[index].revoked)
-    .map((id) => ({
-      update: keys.token(id),
-      set: { revoked: mark },
-      when: absent('revoked'),
-    }));
+    .map((id) => ({ update: keys.token(id), set, when: absent('revoked') }));
   return [...marks, ...(await keepTokens(attempt, [top], { revoked: { ids, mark } }))];
 }

@@ -7,7 +7,7 @@ import {
   listAccounts,
   listEntries,
 } from '../../bank/authority/read-accounts.js';
-import { getCheque, listCheques } from '../../bank/cheques/read-cheques.js';
+import { getCheque, listAccountCheques, listCheques } from '../../bank/cheques/read-cheques.js';
 import { listEvents } from '../../bank/events/feed.js';
 import type { UrlRule } from '../../bank/events/webhooks.js';
 import { deleteWebhook, getWebhook, setWebhook } from '../../bank/events/webhooks.js';
@@ -38,6 +38,7 @@ export function readService(webhookUrls: UrlRule): Endpoint[] {
     listAccounts,
     getAccount,
     listEntries,
+    listAccountCheques,
     getStatement,
     getAccountPolicy,
     listCheques,

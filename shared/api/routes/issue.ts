@@ -8,6 +8,7 @@ import {
   Consent,
   ConsentFields,
   GrantFields,
+  IssuedGrant,
   IssuedToken,
   RequestFields,
   Revocation,
@@ -38,7 +39,7 @@ export const issueRoutes = {
     path: '/v1/grants',
     summary: 'Grant rights, or pass them on',
     body: z.union([GrantFields, WithBundle]),
-    response: IssuedToken,
+    response: IssuedGrant,
   },
   consent: {
     ...create,

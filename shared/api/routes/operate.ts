@@ -3,6 +3,8 @@ import { TokenId } from '../../saproxy/claims.js';
 import {
   Account,
   AnyAccountsQuery,
+  ClosedAccount,
+  EntriesQuery,
   Entry,
   OpenAccount,
   OperatorEntry,
@@ -13,8 +15,8 @@ import {
   Transfer,
   WithAccountId,
 } from '../accounts.js';
-import { Cheque, ChequeSummary } from '../cheques.js';
-import { Empty, Paging, PolicyInput, pageOf, WithTokenId } from '../fields.js';
+import { AccountChequesQuery, Cheque, ChequeSummary } from '../cheques.js';
+import { Empty, PolicyInput, pageOf, WithTokenId } from '../fields.js';
 import {
   CertificateSummary,
   Enrol,
@@ -145,7 +147,7 @@ export const operateRoutes = {
     path: '/v1/admin/accounts/{id}/entries',
     summary: "List any account's ledger entries",
     params: WithAccountId,
-    query: Paging,
+    query: EntriesQuery,
     response: pageOf(OperatorEntry),
   },
   getAnyStatement: {
@@ -161,7 +163,7 @@ export const operateRoutes = {
     path: '/v1/admin/accounts/{id}/cheques',
     summary: 'List the cheques drawn on any account',
     params: WithAccountId,
-    query: Paging,
+    query: AccountChequesQuery,
     response: pageOf(ChequeSummary),
   },
   getAnyCheque: {
@@ -199,6 +201,7 @@ export const operateRoutes = {
     ...changeStatus,
     path: '/v1/admin/accounts/{id}/close',
     summary: 'Close an empty account, for ever',
+    response: ClosedAccount,
   },
   getAnyAccountPolicy: {
     ...get,

@@ -1,6 +1,15 @@
 import * as z from 'zod';
-import { Account, Entry, PolicyVersion, StatementQuery, WithAccountId } from '../accounts.js';
-import { Cheque, ChequeQuery, ChequeSummary } from '../cheques.js';
+import {
+  Account,
+  AccountsQuery,
+  EntriesQuery,
+  Entry,
+  PolicyVersion,
+  SignableAccount,
+  StatementQuery,
+  WithAccountId,
+} from '../accounts.js';
+import { AccountChequesQuery, Cheque, ChequeQuery, ChequeSummary } from '../cheques.js';
 import { FeedEvent, SetWebhook, Webhook } from '../events.js';
 import { Empty, Paging, ProofsQuery, pageOf, WithBundle, WithTokenId } from '../fields.js';
 import { Discovery, DisplayName, DisplayNamesQuery, Health, PrincipalView } from '../principals.js';
@@ -57,9 +66,9 @@ export const readRoutes = {
   listAccounts: {
     ...get,
     path: '/v1/accounts',
-    summary: "List the caller's accounts",
-    query: Paging,
-    response: pageOf(Account),
+    summary: 'List the accounts that the caller may read, or may sign for',
+    query: AccountsQuery,
+    response: pageOf(z.union([Account, SignableAccount])),
   },
   getAccount: {
     ...get,
@@ -73,8 +82,16 @@ export const readRoutes = {
     path: '/v1/accounts/{id}/entries',
     summary: "List an account's ledger entries",
     params: WithAccountId,
-    query: Paging,
+    query: EntriesQuery,
     response: pageOf(Entry),
+  },
+  listAccountCheques: {
+    ...get,
+    path: '/v1/accounts/{id}/cheques',
+    summary: 'List the cheques drawn on an account',
+    params: WithAccountId,
+    query: AccountChequesQuery,
+    response: pageOf(ChequeSummary),
   },
   getStatement: {
     ...get,
@@ -94,7 +111,7 @@ export const readRoutes = {
   listCheques: {
     ...get,
     path: '/v1/cheques',
-    summary: 'List cheques written or received',
+    summary: 'List cheques written, received or consented to',
     query: ChequeQuery,
     response: pageOf(ChequeSummary),
   },

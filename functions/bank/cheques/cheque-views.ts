@@ -1,0 +1,71 @@
+// Showing a cheque: who has agreed to it, what it still needs, and who did what to it.
+import type { ChequeStep, ChequeSummary } from '../../../shared/api/cheques.js';
+import { timestamp } from '../../../shared/api/fields.js';
+import { type ChequeState, expiresAt, statusAt } from '../../../shared/payments/cheque.js';
+import { type Action, actionOf } from '../../../shared/saproxy/action.js';
+import type { TreeNode } from '../../../shared/saproxy/tree.js';
+import { keys } from '../../store/layout.js';
+import { type Attempt, isVerdict } from '../core/bank.js';
+import { loadTree } from '../core/evidence.js';
+import { collectedConsents, loadCase, missingIn, type Weighed, weigh } from './cheque-case.js';
+import { summariseCheque } from './cheque-record.js';
+
+export function agreedIn({ voices }: Action): string[] {
+  return [...new Set(voices.map(({ principal }) => principal))];
+}
+
+/** An issued cheque's consents as they stand now, under the policy as it stands now. */
+export async function weighIssued(attempt: Attempt, cheque: TreeNode<'cheque'>): Promise<Weighed> {
+  const found = await loadCase(attempt, cheque);
+  return weigh(attempt, found, await collectedConsents(attempt, found));
+}
+
+/** The voices on the record of a cheque that is no longer being decided. */
+export async function agreedOnRecord(attempt: Attempt, state: ChequeState): Promise<string[]> {
+  if (state.others.length === 0) return [state.signer];
+  const [{ top }, ...consents] = await Promise.all([
+    loadTree<'cheque'>(attempt, state.id),
+    ...state.consents.map((id) => loadTree<'consent'>(attempt, id)),
+  ]);
+  return agreedIn(
+    actionOf(
+      top,
+      consents.map((tree) => tree.top),
+    ),
+  );
+}
+
+/** A cheque as a list shows it. One that cannot be weighed must not spoil the page. */
+export async function viewListed(attempt: Attempt, state: ChequeState): Promise<ChequeSummary> {
+  const summary = summariseCheque(state, attempt.now);
+  try {
+    if (summary.status !== 'issued')
+      return { ...summary, agreed: await agreedOnRecord(attempt, state) };
+    const weighed = await weighIssued(attempt, (await loadTree<'cheque'>(attempt, state.id)).top);
+    return { ...summary, agreed: agreedIn(weighed.action), missing: missingIn(weighed) };
+  } catch (error) {
+    if (isVerdict(error)) return summary;
+    throw error;
+  }
+}
+
+export async function timelineOf(attempt: Attempt, state: ChequeState): Promise<ChequeStep[]> {
+  const status = statusAt(state, attempt.now);
+  const { id, signer, payee, guarantee, redemption, ending } = state;
+  const names = [signer, ...state.others];
+  const [revocation, ...links] = await Promise.all([
+    ending?.revocation ? loadTree(attempt, ending.revocation) : undefined,
+    ...names.map((name) => attempt.get(keys.consenter(id, name))),
+  ]);
+  const step = (type: ChequeStep['type'], atMs?: number, by?: string): ChequeStep[] =>
+    atMs === undefined ? [] : [{ type, by, at: timestamp(atMs) }];
+  const consents = names.flatMap((name, index) => step('consented', links[index]?.atMs, name));
+  return [
+    ...step('issued', state.createdAtMs, signer),
+    ...consents.sort((left, right) => Date.parse(left.at) - Date.parse(right.at)),
+    ...step('guaranteed', guarantee?.atMs),
+    ...step('redeemed', redemption?.atMs, redemption?.request && payee),
+    ...(revocation ? step(status, ending?.atMs, revocation.top.signer) : []),
+    ...(status === 'expired' ? step('expired', expiresAt(state) * 1000) : []),
+  ];
+}

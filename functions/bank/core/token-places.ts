@@ -1,0 +1,59 @@
+// The lists that lead from a grant to its account, and from a consent to its cheque.
+import { ACCOUNT_PREFIX, accountOf } from '../../../shared/saproxy/claims.js';
+import { chequeOf } from '../../../shared/saproxy/forms.js';
+import { AccountId, partyKey } from '../../../shared/saproxy/party.js';
+import { is, type TreeNode } from '../../../shared/saproxy/tree.js';
+import { inForce, windowOf } from '../../../shared/saproxy/validity.js';
+import type { Key, Placement } from '../../store/item.js';
+import { due, keys, lists, positionOf, sortable } from '../../store/layout.js';
+import type { TokenRecord } from '../../store/records.js';
+import { absent, type Put, type Write } from '../../store/writes.js';
+import type { Attempt } from './bank.js';
+import { loadTree } from './evidence.js';
+
+/** Moves a revoked grant before every time, so that no reader of live grants meets it again. */
+export const PAST: Placement = { dueAt: sortable(0) };
+
+/** The id of the account of this bank that a grant is on, if it is on one. */
+export function accountOfGrant({ realm }: Attempt, node: TreeNode): string | undefined {
+  if (!is(node, 'grant') || !node.claims.object.startsWith(ACCOUNT_PREFIX)) return undefined;
+  const account = accountOf(node.claims.object);
+  return account.realm === realm ? AccountId.safeParse(account.id).data : undefined;
+}
+
+/** Grants to pay run by expiry, so that finding the live ones reads none of those that have ended. */
+export function grantPlacement(attempt: Attempt, node: TreeNode): Placement | undefined {
+  const account = accountOfGrant(attempt, node);
+  if (!account || !is(node, 'grant') || !node.claims.rights.actions.includes('pay'))
+    return undefined;
+  return {
+    due: due.grants(partyKey(node.claims.to)),
+    dueAt: `${sortable(windowOf(inForce(node)).exp)} ${account} ${node.signer}`,
+  };
+}
+
+/** One link for each cheque and consenter, however often that principal consents. */
+export function consentLinks(nodes: readonly TreeNode[], atMs: number): Put[] {
+  const links = nodes.flatMap((node): [string, Put][] => {
+    const cheque = is(node, 'consent') && chequeOf(node)?.id;
+    if (!cheque) return [];
+    const item = { atMs, list1: lists.consented(node.signer), order: positionOf(atMs, cheque) };
+    return [[`${cheque} ${node.signer}`, { put: keys.consenter(cheque, node.signer), item }]];
+  });
+  return [...new Map(links).values()];
+}
+
+/** The migration may write no token, so an older grant is listed by an item that stands in for it. */
+export async function backfillToken(
+  attempt: Attempt,
+  { kind, revoked }: TokenRecord,
+  { pk, order, due: placed }: Key & Placement,
+): Promise<Write[]> {
+  if (kind === 'grant' ? placed || revoked : kind !== 'consent') return [];
+  const { top } = await loadTree(attempt, pk.slice(pk.indexOf('#') + 1));
+  const item = grantPlacement(attempt, top);
+  // A consent's position in its giver's list starts with the time when the bank took it.
+  const [consent] = order ? consentLinks([top], Number.parseInt(order, 10)) : [];
+  const link = item ? { put: keys.listing(top.id), item } : consent;
+  return link && !(await attempt.get(link.put)) ? [{ ...link, when: absent('pk') }] : [];
+}

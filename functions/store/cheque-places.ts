@@ -1,0 +1,61 @@
+// Where a cheque stands in the indexes. Its positions carry marks of its account and payee, so that
+// their cheques can be picked out by key alone, and no payment writes to a further list. A mark is
+// a short hash that others share, so the cheque's record has the last word.
+import { type ChequeState, sweepAt } from '../../shared/payments/cheque.js';
+import { sha256 } from '../../shared/saproxy/token.js';
+import type { Placement } from './item.js';
+import { due, positionOf, sortable } from './layout.js';
+import type { Row } from './query.js';
+
+export type Sieve = (row: Row<unknown>) => boolean;
+
+function digitsOf(hex: string, count: number): string {
+  return String(Number.parseInt(hex.slice(0, 13), 16) % 10 ** count).padStart(count, '0');
+}
+
+function markOf(name: string): string {
+  return digitsOf(sha256(name), 6);
+}
+
+/** What follows the time in a position. */
+function tailOf({ position }: Row<unknown>): string {
+  return position.split('.')[1] ?? '';
+}
+
+/** A cheque's position in the lists of its signer, holder and payee. */
+export function listPositionOf({ createdAtMs, account, id }: ChequeState): string {
+  return positionOf(createdAtMs, markOf(account) + id);
+}
+
+/** An earlier release put the cheque's id where the mark is, and those rows must all be read. */
+export function listedOn(account: string): Sieve {
+  const mark = markOf(account);
+  return (row) => tailOf(row).startsWith(mark) || row.key.pk.startsWith(`cheque#${tailOf(row)}`);
+}
+
+/** The partition of the sweeper's queue that has all of an account's open cheques. */
+export function queueOf(account: string): string {
+  return due.cheque(sha256(account));
+}
+
+/** The marks are digits, since the sweeper of an earlier release reads a position as a number. */
+export function queuePlaceOf(cheque: ChequeState): Required<Pick<Placement, 'due' | 'dueAt'>> {
+  const { account, payee, id } = cheque;
+  const tail = markOf(account) + markOf(payee) + digitsOf(id, 12);
+  return { due: queueOf(account), dueAt: `${sortable(sweepAt(cheque))}.${tail}` };
+}
+
+export function queuedOn(account: string): Sieve {
+  const mark = markOf(account);
+  return (row) => tailOf(row).startsWith(mark);
+}
+
+export function isMarked(row: Row<unknown>): boolean {
+  return tailOf(row) !== '';
+}
+
+/** A cheque that an earlier release queued has no marks, and could be to anyone. */
+export function queuedTo(payee: string): Sieve {
+  const mark = markOf(payee);
+  return (row) => !isMarked(row) || tailOf(row).startsWith(mark, mark.length);
+}
