@@ -112,7 +112,13 @@ export const Guarantee = z.object({
 });
 export type Guarantee = z.infer<typeof Guarantee>;
 
-const redemptionFields = { amount: Money.optional(), into: AccountId.optional() };
+const redemptionFields = {
+  amount: Money.optional(),
+  into: AccountId.optional(),
+  request: Bundle.optional().describe(
+    "The customer's request that this cheque pays for, to be registered with the payment.",
+  ),
+};
 
 export const Redeem = z.union([
   WithBundle.extend(redemptionFields),

@@ -1,5 +1,5 @@
 import { redeemRoutes } from '../../../shared/api/routes/redeem.js';
-import { redeem } from '../../bank/cheques/redeem.js';
+import { redeemForRequest } from '../../bank/cheques/redeem-for-request.js';
 import { refund } from '../../bank/tokens/issue-refund.js';
 import { type Endpoint, service } from '../service.js';
 
