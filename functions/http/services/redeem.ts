@@ -3,4 +3,7 @@ import { redeemForRequest } from '../../bank/cheques/redeem-for-request.js';
 import { refund } from '../../bank/tokens/issue-refund.js';
 import { type Endpoint, service } from '../service.js';
 
-export const redeemService: Endpoint[] = service(redeemRoutes, { redeem, refund });
+export const redeemService: Endpoint[] = service(redeemRoutes, {
+  redeem: redeemForRequest,
+  refund,
+});
