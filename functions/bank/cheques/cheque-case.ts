@@ -9,6 +9,7 @@ import {
   isDirect,
 } from '../../../shared/payments/choose-consents.js';
 import { dueWithCheque } from '../../../shared/payments/post-dating.js';
+import { hasRoom } from '../../../shared/payments/room.js';
 import { type Action, actionOf, type Voice } from '../../../shared/saproxy/action.js';
 import { decide, fittingRules, isNamed } from '../../../shared/saproxy/authorise.js';
 import { accountOf } from '../../../shared/saproxy/claims.js';
@@ -111,13 +112,17 @@ export function bindsParticipants(
 /** Chooses among the consents that could be used to pay `amount`, once the cheque is in date. */
 export async function weigh(
   attempt: Attempt,
-  { node, state, policy: { policy } }: ChequeCase,
+  { node, state, account, policy: { policy } }: ChequeCase,
   consents: readonly Consent[],
   amount: Money = state.amount,
 ): Promise<Weighed> {
   const whole = actionOf(node, consents);
   const actionOver = (some: readonly Consent[]): Action => heardFrom(whole, [node, ...some]);
-  const lasting = consents.filter((consent) => windowOf(inForce(consent)).exp > node.claims.nbf);
+  // Each must fit beneath a redemption and its receipt, and the guarantee if there has to be one.
+  const layers = account.requireGuarantee ? 3 : 2;
+  const lasting = consents.filter(
+    (consent) => windowOf(inForce(consent)).exp > node.claims.nbf && hasRoom(consent, layers),
+  );
   const spent = await Promise.all(
     lasting.map((consent) => spentBudgetOf(attempt, consent, BigInt(amount.minor))),
   );

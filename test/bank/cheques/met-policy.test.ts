@@ -161,6 +161,17 @@ describe.each(['hosted', 'ES256'])('with %s keys', (key) => {
     expect((await don.consent({ cheque })).missing).toBeUndefined();
   });
 
+  it("asks the others when a delegate's chain is too long ever to be redeemed", async () => {
+    await setRules(each(dee, don), each(dee, dan));
+    let proofs = [await allow(don, kim, 100)];
+    for (let more = 0; more < 12; more++) proofs = [await allow(kim, kim, 100, { proofs })];
+    const cheque = await write(dee, 60);
+    await kim.consent({ cheque, proofs });
+    expect(await waiting(dan)).toEqual([cheque]);
+    await dan.consent({ cheque });
+    expect(await codeOf(dee.guarantee({ cheque }))).toBe('ok');
+  });
+
   it('makes room in a full collection for the consent that is needed', async () => {
     await setRules({ all: [dee.name, role('director'), role('cfo')] });
     await Promise.all([assign(don, 'director'), assign(dan, 'cfo')]);
