@@ -105,7 +105,7 @@ export async function openBank(
     core,
     app,
     enrol: enrolling(transport, operatorKey, clock),
-    operator: createOperator({ ...transport, operatorKey }),
+    operator: library.createOperator({ ...transport, operatorKey }),
     advance(seconds) {
       aheadMs += seconds * 1000;
     },
