@@ -1,8 +1,10 @@
+import type { GuaranteedCheque } from '../shared/api/cheques.js';
 import { guaranteeRoutes } from '../shared/api/routes/guarantee.js';
 import { issueRoutes } from '../shared/api/routes/issue.js';
 import { readRoutes } from '../shared/api/routes/read.js';
 import { redeemRoutes } from '../shared/api/routes/redeem.js';
-import type { Methods } from './methods.js';
+import type { Methods, Replayable } from './methods.js';
+import type { CallOptions } from './transport.js';
 
 const { getStatement: _, ...jsonReadRoutes } = readRoutes;
 
@@ -14,4 +16,10 @@ export const principalRoutes = {
   ...jsonReadRoutes,
 };
 
-export type Api = Methods<typeof principalRoutes>;
+/** Where a client with its own key keeps the first step of `pay`. It is no part of the interface. */
+export const WRITE_TO_PAY: unique symbol = Symbol('write to pay');
+
+export type Api = Methods<typeof principalRoutes> & {
+  /** Writes a cheque, and has it guaranteed in the same call if the bank will. */
+  [WRITE_TO_PAY]?: (fields: object, options: CallOptions) => Promise<GuaranteedCheque & Replayable>;
+};

@@ -1,9 +1,11 @@
 import type * as z from 'zod';
-import type { ChequeFields, Guarantee } from '../shared/api/cheques.js';
+import type { ChequeFields, Guarantee, GuaranteedCheque } from '../shared/api/cheques.js';
+import { topOf } from '../shared/drafting/bundles.js';
 import { idOf } from '../shared/saproxy/bundle.js';
+import { formatSeconds, isTokenId } from '../shared/saproxy/claims.js';
 import { Refusal, type RefusalCode } from '../shared/saproxy/refusal.js';
 import { sha256 } from '../shared/saproxy/token.js';
-import type { Api } from './api.js';
+import { type Api, WRITE_TO_PAY } from './api.js';
 import { findFunding } from './funding.js';
 import { type Friendly, readAmount } from './input.js';
 import { fieldsOf, type Replayable } from './methods.js';
@@ -24,7 +26,12 @@ export async function pay(
 ): Promise<Guarantee & Replayable> {
   const { idempotencyKey, signal } = callOptions(options);
   const input = await withAccount(api, request, signal);
-  const { id, bundle, replayed } = await api.writeCheque(input, { idempotencyKey, signal });
+  const write = api[WRITE_TO_PAY] ?? api.writeCheque;
+  const written: GuaranteedCheque & Replayable = await write(input, { idempotencyKey, signal });
+  const { id, bundle, replayed } = written;
+  // A bank that has been rolled back repeats the earlier answer with only the guarantee's id.
+  if (written.guarantee && !isTokenId(written.guarantee))
+    return guaranteeIn(written, written.guarantee);
   const guarantee = (): Promise<Guarantee & Replayable> =>
     api
       .guarantee({ bundle }, { idempotencyKey: sha256(`guarantee ${idempotencyKey}`), signal })
@@ -65,6 +72,14 @@ async function withAccount(api: Api, request: PayRequest, signal?: AbortSignal):
   if (account !== undefined) return { ...request, account };
   const { currency } = readAmount(amount, 'amount');
   return { ...request, ...(await findFunding(api, { currency, proofs }, { signal })) };
+}
+
+function guaranteeIn(
+  { id, replayed }: GuaranteedCheque & Replayable,
+  bundle: string,
+): Guarantee & Replayable {
+  const expiresAt = formatSeconds(topOf(bundle).exp);
+  return { id: idOf(bundle), cheque: id, expiresAt, bundle, ...(replayed && { replayed }) };
 }
 
 /** The payee had the cheque guaranteed and has redeemed it, so the payment succeeded. */

@@ -3,25 +3,37 @@ import type { RequestOf } from '../shared/api/route.js';
 import { chequeIdIn, chequeIn, topOf } from '../shared/drafting/bundles.js';
 import { withDefaultDates } from '../shared/drafting/dates.js';
 import { type Drafted, draftToken, type TokenFields } from '../shared/drafting/draft-token.js';
-import { type Drafter, ifNotFound } from '../shared/drafting/look-ups.js';
+import { type Drafter, ifNotFound, type LookUps } from '../shared/drafting/look-ups.js';
 import { draftRedemption } from '../shared/drafting/redemption.js';
-import { splitBundle } from '../shared/saproxy/bundle.js';
+import { idOf, splitBundle } from '../shared/saproxy/bundle.js';
 import type { ClaimsOf } from '../shared/saproxy/claims.js';
 import { issue } from '../shared/saproxy/issue.js';
 import { canonicalJson } from '../shared/saproxy/json.js';
 import { keyIdOf, type Signer } from '../shared/saproxy/keys.js';
 import { realmOf } from '../shared/saproxy/party.js';
-import { refuse } from '../shared/saproxy/refusal.js';
+import { Refusal, refuse } from '../shared/saproxy/refusal.js';
 import { checkShape } from '../shared/saproxy/shape.js';
 import { checkSignature } from '../shared/saproxy/signatures.js';
 import { parseToken, sha256 } from '../shared/saproxy/token.js';
-import { type Api, principalRoutes } from './api.js';
+import { type Api, principalRoutes, WRITE_TO_PAY } from './api.js';
 import { lookUpsOver } from './look-ups.js';
 import { fieldsOf, methodsFor } from './methods.js';
+import { recentLookUps } from './recent-look-ups.js';
 import { type CallOptions, callOptions, type Send } from './transport.js';
 
 /** A renewed certificate is picked up within this long. The earlier one is good meanwhile. */
 const CERTIFICATE_REFRESH_MS = 3_600_000;
+
+/** A bank that lacks the route for paying in one call is not asked again for this long. */
+const OLDER_BANK_MS = 3_600_000;
+
+interface Prepared {
+  input: object;
+  jti: string;
+  options: CallOptions;
+  /** Gives nothing if the input is to be sent as it is. */
+  sign(through?: (lookUps: LookUps) => LookUps): Promise<string | undefined>;
+}
 
 interface Identity {
   name: string;
@@ -58,32 +70,89 @@ export function selfHeld(send: Send, signer: Signer, clock: () => number): Api {
     return identity;
   };
 
-  const signing =
-    (route: SigningRoute) =>
-    async (fields: object, options?: CallOptions): Promise<unknown> => {
-      const { idempotencyKey, signal } = callOptions(options);
-      const call = hosted[route] as (input: object, options: CallOptions) => Promise<unknown>;
-      // The bank never sees these fields, so a misspelt limit would otherwise be left out unnoticed.
-      const input = checkShape<object>(principalRoutes[route].body, fieldsOf(fields), 'the body');
-      const { name, certificate, certificateExp } = await identify(signal);
-      const api = signal
-        ? methodsFor(principalRoutes, (read, query) => send(read, query, { signal }))
-        : hosted;
-      const drafter = { name, realm: realmOf(name), lookUps: lookUpsOver(api, name) };
+  /** Checks a call's fields, and gives the means to sign for it as often as need be. */
+  const prepare = async (
+    route: SigningRoute,
+    fields: object,
+    options?: CallOptions,
+  ): Promise<Prepared> => {
+    const { idempotencyKey, signal } = callOptions(options);
+    // The bank never sees these fields, so a misspelt limit would otherwise be left out unnoticed.
+    const input = checkShape<object>(principalRoutes[route].body, fieldsOf(fields), 'the body');
+    const { name, certificate, certificateExp } = await identify(signal);
+    const api = signal
+      ? methodsFor(principalRoutes, (read, query) => send(read, query, { signal }))
+      : hosted;
+    // The bank knows a repeated call by its `jti`, since a new signature is never the same.
+    const jti = sha256(canonicalJson([name, route, idempotencyKey, input])).slice(0, 32);
+    let last: { drafted: string; bundle: string } | undefined;
+    const sign: Prepared['sign'] = async (through = (lookUps) => lookUps) => {
+      const drafter = { name, realm: realmOf(name), lookUps: through(lookUpsOver(api, name)) };
       const drafted = await draftFor(drafter, route, input);
-      if (!drafted) return call(input, { idempotencyKey, signal });
+      if (!drafted) return undefined;
+      // The same draft keeps its token, so that stopping it leaves no twin that could be cashed.
+      if (last?.drafted === canonicalJson(drafted)) return last.bundle;
       const { draft } = drafted;
       const now = Math.floor(clock() / 1000);
       const dates = withDefaultDates(draft.kind, drafted.dates, now, certificateExp);
-      // The bank knows a repeated call by its `jti`, since a new signature is never the same.
-      const jti = sha256(canonicalJson([name, route, idempotencyKey, input])).slice(0, 32);
       const bundle = await issue({ signer, certificate }, draft, { ...dates, jti });
-      const answer = await call({ bundle }, { idempotencyKey, signal });
-      if (route === 'writeCheque') checkOwnCheque(answer as Cheque, jti, signer);
-      return answer;
+      last = { drafted: canonicalJson(drafted), bundle };
+      return bundle;
     };
+    return { input, jti, sign, options: { idempotencyKey, signal } };
+  };
+
+  const submit = async (
+    route: SigningRoute,
+    { input, jti, options }: Prepared,
+    bundle?: string,
+  ): Promise<unknown> => {
+    const call = hosted[route] as (input: object, options: CallOptions) => Promise<unknown>;
+    const answer = await call(bundle ? { bundle } : input, options);
+    if (bundle && route === 'writeCheque') checkOwnCheque(answer as Cheque, jti, signer);
+    return answer;
+  };
+
+  const signing =
+    (route: SigningRoute) =>
+    async (fields: object, options?: CallOptions): Promise<unknown> => {
+      const prepared = await prepare(route, fields, options);
+      return submit(route, prepared, await prepared.sign());
+    };
+
+  const recent = recentLookUps(clock);
+  let olderBankUntilMs = 0;
+  /** A refusal of the one call records nothing, so the usual two can follow and find its cause. */
+  const writeToPay: Api[typeof WRITE_TO_PAY] = async (fields, options) => {
+    const prepared = await prepare('writeCheque', fields, options);
+    const bundle = clock() >= olderBankUntilMs && (await prepared.sign(recent.guessing));
+    const answer =
+      bundle &&
+      (await hosted.writeGuaranteedCheque({ bundle }, prepared.options).catch((error: unknown) => {
+        if (!(error instanceof Refusal)) throw error;
+        if (error.facts.idempotencyKey) {
+          error.facts.token = idOf(bundle);
+          throw error;
+        }
+        if (error.code === 'not_found' && !error.facts.field)
+          olderBankUntilMs = clock() + OLDER_BANK_MS;
+      }));
+    if (!answer)
+      return (await submit(
+        'writeCheque',
+        prepared,
+        await prepared.sign(recent.learning),
+      )) as Cheque;
+    checkOwnCheque(answer, prepared.jti, signer);
+    return answer;
+  };
+
   const routes = Object.keys(SIGNS) as SigningRoute[];
-  return { ...hosted, ...Object.fromEntries(routes.map((route) => [route, signing(route)])) };
+  return {
+    ...hosted,
+    ...Object.fromEntries(routes.map((route) => [route, signing(route)])),
+    [WRITE_TO_PAY]: writeToPay,
+  };
 }
 
 /** Returns nothing if the caller's input is to be sent as it is. */

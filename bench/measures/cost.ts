@@ -9,7 +9,7 @@ import type { Workshop } from '../workshop.js';
 
 const PAYMENTS = 50;
 const FEED_PAGE = 100;
-const TARGET_DOLLARS: Record<Custody, number> = { hosted: 100, 'self-held': 60 };
+const TARGET_DOLLARS: Record<Custody, number> = { hosted: 100, 'self-held': 50 };
 
 interface Counts extends Units {
   apiCalls: number;
@@ -18,7 +18,7 @@ interface Counts extends Units {
 }
 
 /** What one payment takes, and reading its events, and one look at a feed that has nothing new. */
-type Activities = Record<'paying' | 'payingInOwnName' | 'reading' | 'polling', Counts>;
+type Activities = Record<'paying' | 'reading' | 'polling', Counts>;
 
 export async function measure(workshop: Workshop): Promise<Figure[]> {
   return [
@@ -49,7 +49,7 @@ async function countWith(workshop: Workshop, custody: Custody): Promise<Activiti
   };
   const payer = await bank.enrol('northwind-traders', custody);
   const payee = await bank.enrol('weather-service', custody);
-  const pay = async (payments: number, as?: string[]): Promise<void> => {
+  const pay = async (payments: number): Promise<void> => {
     for (let order = 0; order < payments; order++) {
       const reference = `order 2027-${100_000 + order}`;
       const { bundle } = await payer.client.pay({
@@ -57,7 +57,6 @@ async function countWith(workshop: Workshop, custody: Custody): Promise<Activiti
         to: payee.name,
         amount: PRICE,
         reference,
-        as,
       });
       await payee.client.redeem({ bundle });
     }
@@ -74,7 +73,6 @@ async function countWith(workshop: Workshop, custody: Custody): Promise<Activiti
     paying: await count(PAYMENTS, () => pay(PAYMENTS)),
     reading: await count(PAYMENTS, readFeeds),
     polling: await count(feeds.length, readFeeds),
-    payingInOwnName: await count(1, () => pay(1, [])),
   };
 }
 
@@ -87,24 +85,19 @@ function feedReader({ client }: Person): () => Promise<void> {
   };
 }
 
-function bill(
-  custody: Custody,
-  { paying, payingInOwnName, reading, polling }: Activities,
-): Figure[] {
-  const partsOf = (payment: Counts): Record<string, number> => ({
-    KMS: payment.signatures * PRICES.signature,
-    DynamoDB: databaseDollars(payment),
-    'the gateway and Lambda': apiDollars(payment),
-    // At worst each event comes alone, and the dispatcher reads its recipient's webhook.
-    'dispatching events':
-      payment.events * (invocationDollars(ASSUMED.dispatchSeconds) + PRICES.readUnit),
-    'both parties reading their feeds': databaseDollars(reading) + apiDollars(reading),
-  });
-  const total = (payment: Counts): number => sum(Object.values(partsOf(payment)));
+function bill(custody: Custody, { paying, reading, polling }: Activities): Figure[] {
   const overhead = ({ apiCalls, sentBytes }: Counts): number =>
     apiCalls * overheadDollars(sentBytes / apiCalls / 1000);
-  const withOverhead = (payment: Counts): number =>
-    total(payment) + overhead(payment) + overhead(reading);
+  const parts = {
+    KMS: paying.signatures * PRICES.signature,
+    DynamoDB: databaseDollars(paying),
+    'the gateway and Lambda': apiDollars(paying),
+    // At worst each event comes alone, and the dispatcher reads its recipient's webhook.
+    'dispatching events':
+      paying.events * (invocationDollars(ASSUMED.dispatchSeconds) + PRICES.readUnit),
+    'both parties reading their feeds': databaseDollars(reading) + apiDollars(reading),
+    'logs and outgoing data': overhead(paying) + overhead(reading),
+  };
   // The queue is sent to, received from and deleted from, and the webhook is read again.
   const delivery =
     3 * PRICES.queueRequest +
@@ -114,13 +107,10 @@ function bill(
   const dollars = (label: string, value: number): Figure => ({ label, value, unit: '$' });
   return [
     {
-      ...dollars(`A million payments, ${custody} keys`, total(paying)),
+      ...dollars(`A million payments, ${custody} keys`, sum(Object.values(parts))),
       target: ['at most', TARGET_DOLLARS[custody]],
     },
-    ...Object.entries(partsOf(paying)).map(([part, value]) => dollars(`  ${part}`, value)),
-    dollars('  the total with logs and outgoing data', withOverhead(paying)),
-    dollars('  the total when payers give `as: []`', total(payingInOwnName)),
-    dollars('    with logs and outgoing data', withOverhead(payingInOwnName)),
+    ...Object.entries(parts).map(([part, value]) => dollars(`  ${part}`, value)),
     dollars('  extra: a webhook for every event', paying.events * delivery),
     dollars(
       '  extra: a million polls of a feed with nothing new',

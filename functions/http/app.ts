@@ -117,7 +117,7 @@ async function answer(
   const input = await readInput(route, req);
   let idempotency: Idempotency | undefined;
   if (key !== undefined && refs[0]) {
-    const fingerprint = fingerprintOf(name, input);
+    const fingerprint = fingerprintOf(route.sharesKeysWith ?? name, input);
     const sent = spellings.indexOf(key);
     // Where each spelling was once used for a call of its own, each call keeps its answer.
     const earlier = [records[sent], ...records].filter((record) => record !== undefined);

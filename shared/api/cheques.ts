@@ -112,6 +112,13 @@ export const Guarantee = z.object({
 });
 export type Guarantee = z.infer<typeof Guarantee>;
 
+export const GuaranteedCheque = Cheque.extend({
+  guarantee: Bundle.optional().describe(
+    'Left out if the cheque had been written before: ask for its guarantee as usual.',
+  ),
+});
+export type GuaranteedCheque = z.infer<typeof GuaranteedCheque>;
+
 const redemptionFields = {
   amount: Money.optional(),
   into: AccountId.optional(),

@@ -15,6 +15,8 @@ export interface Route {
   status?: 201;
   /** The call must have an `Idempotency-Key`, which is then kept for ever. */
   needsIdempotencyKey?: true;
+  /** A call to this route and one to that, with the same key and request, repeat each other. */
+  sharesKeysWith?: string;
 }
 
 export type Routes = Record<string, Route>;

@@ -85,7 +85,7 @@ export async function guarantee(
   }
 }
 
-async function holdFunds(
+export async function holdFunds(
   attempt: Attempt,
   tree: Tree<'cheque'>,
   found: ChequeCase,

@@ -26,7 +26,7 @@ export type Success<T> = Extract<Outcome<T>, { body: T }>;
 const MAX_ATTEMPTS = 16;
 const REPLAY_SECONDS = 48 * 3600;
 const SECRETS: readonly string[] = ['apiKey', 'secret'];
-const BUNDLES: readonly string[] = ['bundle', 'receipt'];
+const BUNDLES: readonly string[] = ['bundle', 'guarantee', 'receipt'];
 
 /**
  * Runs an operation: load, decide, commit. If what it read has changed by the commit, it runs again

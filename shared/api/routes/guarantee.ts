@@ -1,6 +1,6 @@
 import { AskDecision, Decision } from '../actions.js';
-import { AskGuarantee, Guarantee, Receipt } from '../cheques.js';
-import { WithTokenId } from '../fields.js';
+import { AskGuarantee, Guarantee, GuaranteedCheque, Receipt } from '../cheques.js';
+import { WithBundle, WithTokenId } from '../fields.js';
 import type { Routes } from '../route.js';
 
 /** Served with the use of the bank's key. */
@@ -13,6 +13,16 @@ export const guaranteeRoutes = {
     summary: 'Have the bank guarantee a cheque and hold its funds',
     body: AskGuarantee,
     response: Guarantee,
+  },
+  writeGuaranteedCheque: {
+    method: 'POST',
+    caller: 'principal',
+    status: 201,
+    path: '/v1/guaranteed-cheques',
+    summary: 'Write a signed cheque and have it guaranteed, or do neither',
+    body: WithBundle,
+    response: GuaranteedCheque,
+    sharesKeysWith: 'writeCheque',
   },
   getReceipt: {
     method: 'GET',
