@@ -75,11 +75,18 @@ async function withAccount(api: Api, request: PayRequest, signal?: AbortSignal):
 }
 
 function guaranteeIn(
-  { id, replayed }: GuaranteedCheque & Replayable,
+  { id, warnings, replayed }: GuaranteedCheque & Replayable,
   bundle: string,
 ): Guarantee & Replayable {
   const expiresAt = formatSeconds(topOf(bundle).exp);
-  return { id: idOf(bundle), cheque: id, expiresAt, bundle, ...(replayed && { replayed }) };
+  return {
+    id: idOf(bundle),
+    cheque: id,
+    expiresAt,
+    bundle,
+    ...(warnings && { warnings }),
+    ...(replayed && { replayed }),
+  };
 }
 
 /** The payee had the cheque guaranteed and has redeemed it, so the payment succeeded. */

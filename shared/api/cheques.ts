@@ -116,6 +116,7 @@ export const GuaranteedCheque = Cheque.extend({
   guarantee: Bundle.optional().describe(
     'Left out if the cheque had been written before: ask for its guarantee as usual.',
   ),
+  warnings: Warnings,
 });
 export type GuaranteedCheque = z.infer<typeof GuaranteedCheque>;
 

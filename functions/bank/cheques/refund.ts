@@ -23,7 +23,7 @@ import type { Attempt, Outcome } from '../core/bank.js';
 import { judge, loadTree, noSuchToken } from '../core/evidence.js';
 import { keepTokens } from '../core/keep-tokens.js';
 import { signedInThisCall } from '../core/signing.js';
-import { findCheque } from './cheque-access.js';
+import { findCheque, hasConsented } from './cheque-access.js';
 import {
   admit,
   authorise,
@@ -94,7 +94,7 @@ export async function presentRefund(
 ): Promise<Outcome<Refund>> {
   const state = await findCheque(attempt, { name }, id, 'refund');
   if (!isRefund(state)) noSuchToken(id, 'refund', ['cheque']);
-  if (![state.signer, ...state.others].includes(name))
+  if (name !== state.signer && !(await hasConsented(attempt, name, id)))
     refuse('wrong_recipient', "only one of a refund's signers may present it", { token: id });
   if (state.redemption) return { body: viewRefund(state), status: 200, writes: [] };
   const [tree, original] = await Promise.all([

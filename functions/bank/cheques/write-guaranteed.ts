@@ -1,5 +1,6 @@
 // Writing a cheque and holding its funds in one transaction. It takes only a signed cheque, since
 // no function may sign with both a client's key and the bank's.
+
 import type { GuaranteedCheque } from '../../../shared/api/cheques.js';
 import { bankOf } from '../../../shared/saproxy/party.js';
 import { nameOf } from '../../store/item.js';
@@ -11,6 +12,7 @@ import { openOwn } from '../core/signing.js';
 import { loadCase } from './cheque-case.js';
 import { unlessMoved } from './cheque-record.js';
 import { holdFunds } from './guarantee.js';
+import { warningsOfGuarantee } from './payee-warnings.js';
 import { recordCheque } from './write.js';
 
 /** It leaves the records and events that the two calls would, and after a refusal none. */
@@ -20,10 +22,11 @@ export async function writeGuaranteedCheque(
   { bundle }: { bundle: string },
 ): Promise<Outcome<GuaranteedCheque>> {
   const tree = openOwn(attempt, caller, bundle, 'cheque');
-  const [found, written] = await Promise.all([
+  const [found, written, warnings] = await Promise.all([
     loadCase(attempt, tree.top),
     // A feed is in order of time, and `cheque.issued` must come first.
     recordCheque({ ...attempt, nowMs: attempt.nowMs - 1 }, tree),
+    warningsOfGuarantee(attempt, tree.top),
     attempt.get(keys.principal(bankOf(attempt.realm))),
   ]);
   const { state } = found;
@@ -33,9 +36,8 @@ export async function writeGuaranteedCheque(
     unlessMoved(attempt, state),
   );
   if ('refusal' in held) return held;
-  const { id, cheque, expiresAt, bundle: guarantee, ...rest } = held.body;
   return {
-    body: { ...written.body, ...rest, guarantee },
+    body: { ...written.body, guarantee: held.body.bundle, warnings },
     writes: together([...(written.writes ?? []), ...(held.writes ?? [])]),
   };
 }
