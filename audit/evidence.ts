@@ -72,7 +72,7 @@ export function createEvidence(realm: string, trust: Trust, get: Get): Evidence 
   };
 }
 
-/** Verifies a tree as of a time. Only the revocation of `exposed` tokens counts against it. */
+/** Verifies a tree as of a time. Only `exposed` tokens count as revoked or suspended. */
 export async function judgeAsOf(
   { get }: Evidence,
   tree: Tree,
@@ -89,12 +89,14 @@ export async function judgeAsOf(
   // A guarantee is judged as of when it was given, so what lies beneath it was not yet settled.
   const { top } = tree;
   const signed = suspendableIn(...(is(top, 'guarantee') ? top.proofs : [top]));
-  const checks = signed.map(async ({ signer, claims }) =>
-    demand(
-      !(await wasSuspended(get, signer, atMs)),
-      `${signer}, who signed a ${claims.kind} that it rests on, was suspended`,
-    ),
-  );
+  const checks = signed
+    .filter((node) => exposed.includes(node))
+    .map(async ({ signer, claims }) =>
+      demand(
+        !(await wasSuspended(get, signer, atMs)),
+        `${signer}, who signed a ${claims.kind} that it rests on, was suspended`,
+      ),
+    );
   await Promise.all(checks);
   return judgeTree(tree, {
     ...circumstances,

@@ -13,7 +13,7 @@ const FILES = [
   { path: '/console/icon.svg', name: 'icon.svg', type: 'image/svg+xml' },
 ] as const;
 
-/** The paths that need no data and no key. */
+/** The paths that need no data and no key. The stack names their integration after the first. */
 export const SITE_PATHS: readonly string[] = [
   '/',
   '/openapi.json',

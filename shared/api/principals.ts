@@ -43,7 +43,7 @@ function line(most: number): z.ZodString {
     );
 }
 
-export const MAX_CALLS_PER_SECOND = 100_000;
+const MAX_CALLS_PER_SECOND = 100_000;
 
 const profile = {
   displayName: line(140).describe('What people know it as. Show its own name beside this.'),

@@ -8,7 +8,13 @@ import { watchedBy } from '../support/aws/alarms.js';
 import { customersOf } from '../support/aws/customers.js';
 import { httpEvent } from '../support/aws/gateway.js';
 import { resourcesOf } from '../support/aws/template.js';
-import { tourActions, tourOperations, tourPayments, tourSupport } from '../support/aws/tour.js';
+import {
+  tourActions,
+  tourOperations,
+  tourPayments,
+  tourRefunds,
+  tourSupport,
+} from '../support/aws/tour.js';
 import { unusedIndexesAndKeys, unusedWrites } from '../support/aws/unused-grants.js';
 import { codeOf, gbp } from '../support/bank.js';
 
@@ -32,6 +38,7 @@ describe('the routes', () => {
     await tourPayments(bank);
     await tourActions(bank);
     await tourOperations(bank);
+    await tourRefunds(bank);
     await tourSupport(bank);
     for (const path of SITE_PATHS) await account.gateway.fetch(bank.url + path);
 

@@ -23,7 +23,7 @@ import type { Write } from '../../store/writes.js';
 import { creditCheque, debit, post } from '../accounts/funds.js';
 import { chargeBudgets, readBudgets } from '../authority/budgets.js';
 import { type Attempt, isVerdict, type Outcome } from '../core/bank.js';
-import { judge, loadTree, open, revokedAmong, tokenRecords } from '../core/evidence.js';
+import { judge, loadTree, open, tokenRecords } from '../core/evidence.js';
 import { keepTokens, unlessStored } from '../core/keep-tokens.js';
 import { checkSignedByCaller, signAs, signedInThisCall } from '../core/signing.js';
 import { findCheque } from './cheque-access.js';
@@ -142,7 +142,7 @@ async function payFromHold(
 ): Promise<Outcome<Redemption>> {
   const request = tree.top;
   const payeeSide = [request, ...beneath([...request.roles, request.certificate as TreeNode])];
-  await judge(attempt, tree, { revoked: await revokedAmong(attempt, payeeSide) });
+  await judge(attempt, tree, {}, payeeSide);
   const transition = pay(state, await paymentFor(attempt, state, request));
   return settle(attempt, state, transition, request, releaseHold(transition));
 }

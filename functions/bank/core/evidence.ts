@@ -1,3 +1,4 @@
+import { suspendableIn } from '../../../shared/payments/suspension.js';
 import { joinBundles, splitBundle } from '../../../shared/saproxy/bundle.js';
 import type { Kind } from '../../../shared/saproxy/claims.js';
 import { LIMITS } from '../../../shared/saproxy/limits.js';
@@ -15,7 +16,7 @@ import {
 import { keys } from '../../store/layout.js';
 import type { TokenRecord } from '../../store/records.js';
 import { type Attempt, isVerdict } from './bank.js';
-import { refuseSuspended, suspendedAmong, suspendedIn } from './suspended.js';
+import { refuseSuspended, suspendedAmong } from './suspended.js';
 
 /** For a tree whose policy is judged elsewhere, or was judged when its funds were held. */
 export const ANY_POLICY = (): boolean => true;
@@ -113,13 +114,17 @@ export async function revokedAmong(
   return new Set(nodes.filter((_, index) => records[index]?.revoked).map(({ id }) => id));
 }
 
-/** Judges a tree as of now, for whomever it addresses, unless told otherwise. */
+/**
+ * Judges a tree as of now, for whomever it addresses, unless told otherwise. A revocation or a
+ * suspension counts against it only if it touches one of the `exposed` tokens.
+ */
 export async function judge(
   attempt: Attempt,
   tree: Tree,
-  circumstances: Partial<Circumstances> = {},
+  circumstances: Partial<Omit<Circumstances, 'revoked'>> = {},
+  exposed: readonly TreeNode[] = inForce(tree.top),
 ): Promise<Verified> {
-  const revoked = circumstances.revoked ?? (await revokedAmong(attempt, inForce(tree.top)));
+  const revoked = await revokedAmong(attempt, exposed);
   const verified = judgeTree(tree, {
     now: attempt.now,
     audience: audienceOf(tree.top),
@@ -127,7 +132,8 @@ export async function judge(
     ...circumstances,
     revoked,
   });
-  const suspended = await suspendedIn(attempt, tree.top);
+  const signed = suspendableIn(tree.top).filter((node) => exposed.includes(node));
+  const [suspended] = await suspendedAmong(attempt, signed);
   return suspended ? refuseSuspended(suspended) : verified;
 }
 

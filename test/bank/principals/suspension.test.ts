@@ -246,6 +246,33 @@ describe('what stands', () => {
     expect((await ben.revoke({ target: left.id })).status).toBe('stopped');
   });
 
+  it.each(['hosted', 'ES256'])(
+    'a guarantee, though a payee whose key is %s presents the bare cheque',
+    async (key) => {
+      const payee = await bank.person('payee', { key });
+      const grant = await acme.grant(allowance(ann));
+      const { id, bundle } = await ann.writeCheque(acme.cheque(payee, 5, { proofs: [grant.id] }));
+      await ann.guarantee({ cheque: id });
+      for (const person of [acme, ann]) await suspend(person);
+      await payee.redeem({ bundle });
+      expect((await payee.funds()).balance).toBe(5);
+    },
+  );
+
+  it('a refund to it, but not one that it signed and left waiting', async () => {
+    const { cheque } = await shop.redeem({ bundle: (await acme.pay(acme.cheque(shop, 5))).bundle });
+    await suspend(acme);
+    expect((await shop.refund({ cheque, amount: gbp(1) })).status).toBe('paid');
+    const rules = [{ actions: ['pay'], require: { all: [shop.name, ben.name] } }];
+    await bank.operator.setAccountPolicy({ id: shop.account, rules });
+    const { id } = await shop.refund({ cheque });
+    await ben.consent({ cheque: id });
+    await suspend(shop);
+    expect(await codeOf(ben.refund({ refund: id }))).toBe('suspended');
+    await reinstate(shop);
+    expect((await ben.refund({ refund: id })).status).toBe('paid');
+  });
+
   it('a guarantee, whoever beneath it is suspended, in two rounds of reads, with its receipt', async () => {
     await needTwoDirectors();
     const clerk = await bank.person('clerk');

@@ -38,7 +38,7 @@ export function httpEvent(input, { method = 'GET', headers, body } = {}, authori
 
 /** It trusts the access key id in a signature, which here names a holder of a managed policy. */
 export function createGateway(lambda, currentStack) {
-  /** The routes that have answered with a success. */
+  /** The routes that have answered with a success or a redirect. */
   const served = new Set();
   async function fetch(input, init = {}) {
     const stack = currentStack();
@@ -77,7 +77,7 @@ export function createGateway(lambda, currentStack) {
       stack.findFunction(IntegrationUri),
       httpEvent(input, init, authorizer),
     );
-    if (statusCode < 300) served.add(RouteKey);
+    if (statusCode < 400) served.add(RouteKey);
     const bytes = Buffer.from(body, isBase64Encoded ? 'base64' : 'utf8');
     return new Response(bytes, { status: statusCode, headers });
   }

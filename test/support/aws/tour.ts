@@ -104,6 +104,23 @@ export async function tourOperations({ operator, anyone, person }) {
   expect((await anyone.discover()).realm).toBe('bank.test');
 }
 
+export async function tourRefunds({ person, pay }) {
+  const [alice, clerk, shop] = [
+    await person('alice', 500),
+    await person('clerk'),
+    await person('shop'),
+  ];
+  const { id } = await alice.grant({
+    to: clerk.name,
+    object: `account:${alice.account}@bank.test`,
+    rights: { actions: ['pay'], budget: gbp(200), perMonth: gbp(300) },
+  });
+  const { bundle, cheque } = await pay(clerk, shop, { account: alice.account, proofs: [id] });
+  await shop.redeem({ bundle });
+  expect((await shop.refund({ cheque, amount: gbp(25) })).status).toBe('paid');
+  expect((await clerk.getGrant({ id })).remaining).toEqual(gbp(100));
+}
+
 export async function tourSupport({ operator, anyone, person, pay }) {
   const [alice, shop] = [await person('alice', 500), await person('shop')];
   const { name, account: id } = alice;
