@@ -108,7 +108,9 @@ export function selfHeld(send: Send, signer: Signer, clock: () => number): Api {
     bundle?: string,
   ): Promise<unknown> => {
     const call = hosted[route] as (input: object, options: CallOptions) => Promise<unknown>;
-    const answer = await call(bundle ? { bundle } : input, options);
+    // A redemption's `request` is the customer's own token, so it goes beside the bundle.
+    const { request } = input as { request?: string };
+    const answer = await call(bundle ? { bundle, request } : input, options);
     if (bundle && route === 'writeCheque') checkOwnCheque(answer as Cheque, jti, signer);
     return answer;
   };
