@@ -1,4 +1,5 @@
 // A company account: any director may pay up to 1,000 GBP, and more takes two signatures.
+// A read rule lets the directors see the account.
 import { fileSigner, formatMoney, generateKey, Refusal } from 'countersign';
 import { startTestBank } from 'countersign/testing';
 
@@ -18,6 +19,7 @@ try {
     rules: [
       { actions: ['pay'], upTo: '1000.00 GBP', require: director },
       { actions: ['pay'], require: { atLeast: 2, of: [director] } },
+      { actions: ['read'], require: director },
     ],
   });
   const invoice = { account: acme.account, to: 'supplier' };
@@ -35,9 +37,11 @@ try {
 
   for await (const { id, from, details } of bo.listWaiting()) {
     console.log(`${from} asks Bo to sign for ${details.reference}`);
+    const { available } = await bo.getAccount({ id: acme.account });
+    console.log(`Bo sees that ${formatMoney(available)} is available`);
     await bo.consent({ cheque: id });
+    await bo.guarantee({ cheque: id });
   }
-  await ann.guarantee({ cheque: large.id });
   console.log(
     `Ann and Bo paid ${formatMoney((await supplier.redeem({ cheque: large.id })).amount)}`,
   );

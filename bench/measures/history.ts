@@ -5,6 +5,7 @@ import type { Signatory } from '../../client/index.js';
 import { type BenchBank, guaranteed, openBank, type Person, PRICE, REALM } from '../bank.js';
 import { built, builtPath } from '../built.js';
 import { type Finished, runNode } from '../child.js';
+import { companyLists } from '../company-lists.js';
 import type { Figure } from '../figure.js';
 import { createMeter, type Usage } from '../meter.js';
 import { sign } from '../realm.js';
@@ -26,6 +27,9 @@ const PAYERS = 25;
 /** So that principals, accounts and deposits grow with the cheques. */
 const CHEQUES_PER_CUSTOMER = 10;
 const SWEPT = 10;
+const CHEQUES_PER_CONSENT = 50;
+const HOLDS = "A page of an account's holds";
+const BALANCES = 'A page of entries with balances, once a checkpoint is left';
 
 interface History {
   usage: Record<string, Usage>;
@@ -45,7 +49,10 @@ export async function measure(workshop: Workshop): Promise<Figure[]> {
         value: callsIn(after),
         target: ['exactly', callsIn(before)],
       },
-      { label: '  items read', value: after.itemsRead, target: ['exactly', before.itemsRead] },
+      // These two go through every open cheque in a queue, and every entry since a checkpoint.
+      name === HOLDS || name === BALANCES
+        ? { label: `  items read, against ${before.itemsRead}`, value: after.itemsRead }
+        : { label: '  items read', value: after.itemsRead, target: ['exactly', before.itemsRead] },
     ];
   });
   const scans = [small, large]
@@ -107,12 +114,13 @@ async function historyOf(workshop: Workshop, cheques: number): Promise<History> 
   for (let index = 0; index < cheques / CHEQUES_PER_CUSTOMER; index++)
     await bank.enrol(`customer-${index}`);
 
+  const lists = await companyLists(bank, cheques / CHEQUES_PER_CONSENT);
   const { operator } = bank;
   const payer = payers[0] as Person;
   const { client, account } = payee;
   const bundle = await guaranteed(payer, payee);
   await letExpire(bank, payer, payee);
-  const usage = {
+  const usage: History['usage'] = {
     Redeeming: await meter.during(() => client.redeem({ bundle })),
     'Reading a balance': await meter.during(() => client.getAccount({ id: account })),
     'A page of entries': await meter.during(() => client.listEntries({ id: account })),
@@ -140,6 +148,12 @@ async function historyOf(workshop: Workshop, cheques: number): Promise<History> 
       if (expired !== SWEPT) throw new Error(`the sweep ended ${expired} cheques`);
     }),
   };
+  const balances = (): Promise<unknown> => client.listEntries({ id: account, balances: true });
+  await balances();
+  lists[BALANCES] = balances;
+  lists[HOLDS] = () =>
+    payer.client.listAccountCheques({ id: payer.account, held: true, limit: 10 });
+  for (const [name, read] of Object.entries(lists)) usage[name] = await meter.during(read);
 
   close();
   await folder.release();

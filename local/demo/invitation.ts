@@ -41,7 +41,10 @@ async function offerConsole(url: string, { operator, players }: Cast, say: Say):
   await operator.deposit({ id: acme.account, amount: '10000.00 GBP' });
   await operator.setAccountPolicy({
     id: acme.account,
-    rules: [{ actions: ['pay'], require: { atLeast: 2, of: [director] } }],
+    rules: [
+      { actions: ['pay'], require: { atLeast: 2, of: [director] } },
+      { actions: ['read'], require: director },
+    ],
   });
   for (const { name } of [dana, erik]) await acme.client.assignRole({ to: name, role: 'director' });
   const cheque = await dana.client.writeCheque({
@@ -57,7 +60,7 @@ async function offerConsole(url: string, { operator, players }: Cast, say: Say):
     rights: { actions: ['pay'], amount: '25.00 GBP', budget, payees: [shop.name] },
   });
   step(say, `Or open ${url}/console, where you can be any of these people:`, [
-    `${acme.name} pays only when two of its directors agree.`,
+    `${acme.name} pays only when two of its directors agree, and either can see its account.`,
     `${dana.name}, a director, has signed its cheque for ${formatMoney(cheque.amount)}.`,
     `${erik.name}, the other, has yet to consent.`,
     `${alice.name} has granted ${dana.name} a budget of ${budget} to spend at the shop.`,

@@ -37,6 +37,7 @@ it("pays a company's large cheque only with two signatures", async () => {
     'Ann alone paid 400.00 GBP',
     starting('With one signature: not_authorised'),
     'ann@bank.test asks Bo to sign for a press',
+    'Bo sees that 19600.00 GBP is available',
     'Ann and Bo paid 7500.00 GBP',
     'Acme has 12100.00 GBP left',
   ]);
@@ -48,7 +49,7 @@ it('keeps an agent within its allowance', async () => {
     starting('35.00 GBP to grocer: rights_exceeded'),
     starting('5.00 GBP to casino: rights_exceeded'),
     starting('25.00 GBP to grocer: budget_exceeded'),
-    starting('1.00 GBP to grocer: revoked'),
+    starting('1.00 GBP to grocer: not_found'),
     'Alice has 972.00 GBP left',
   ]);
 });

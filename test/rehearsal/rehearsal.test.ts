@@ -1,4 +1,5 @@
 // The built bundles, run as the template says, with every AWS call checked against its policies.
+
 import { Webhook } from 'standardwebhooks';
 import { afterAll, afterEach, beforeAll, describe, expect, it } from 'vitest';
 import { SITE_PATHS } from '../../functions/http/site.js';
@@ -15,6 +16,7 @@ import {
   tourRefunds,
   tourSupport,
 } from '../support/aws/tour.js';
+import { seedCompany, tourOfflineConsent, tourSight } from '../support/aws/tour-sight.js';
 import { unusedIndexesAndKeys, unusedWrites } from '../support/aws/unused-grants.js';
 import { codeOf, gbp } from '../support/bank.js';
 
@@ -39,6 +41,8 @@ describe('the routes', () => {
     await tourActions(bank);
     await tourOperations(bank);
     await tourRefunds(bank);
+    await tourSight(bank, await seedCompany(bank));
+    await tourOfflineConsent(bank);
     await tourSupport(bank);
     for (const path of SITE_PATHS) await account.gateway.fetch(bank.url + path);
 

@@ -1,4 +1,5 @@
 // A bank that the last release deployed, updated to this one a resource at a time.
+
 import { App, Stack } from 'aws-cdk-lib';
 import { afterAll, afterEach, beforeAll, describe, expect, it } from 'vitest';
 import { createEnrolment, fileSigner, generateKey } from '../../client/index.js';
@@ -8,6 +9,7 @@ import { customersOf } from '../support/aws/customers.js';
 import { importReleased } from '../support/aws/release.js';
 import { streamArnOf } from '../support/aws/stack.js';
 import { expectTotalsToMatch, tourActions, tourSupport } from '../support/aws/tour.js';
+import { seedCompany, tourSight } from '../support/aws/tour-sight.js';
 import { unusedWrites } from '../support/aws/unused-grants.js';
 import { all, codeOf, gbp } from '../support/bank.js';
 
@@ -17,6 +19,7 @@ let bank;
 let alice;
 let shop;
 let held;
+let company;
 
 beforeAll(async () => {
   account = await openAccount();
@@ -24,6 +27,7 @@ beforeAll(async () => {
   bank = customersOf(account);
   [alice, shop] = [await bank.person('alice', 5000), await bank.person('shop')];
   held = await bank.pay(alice, shop);
+  company = await seedCompany(bank);
   const enrolment = await createEnrolment('self-held@bank.test', fileSigner(generateKey('ES256')));
   await bank.operator.enrol({ name: 'self-held', enrolment });
   await account.dynamodb.copy(account.stack.output('BankTableName'), 'restored');
@@ -136,12 +140,18 @@ describe('an upgrade', () => {
     const names = (await all(bank.operator.listPrincipals())).map(({ name }) => name);
     expect(names).toEqual(expect.arrayContaining([alice.name, shop.name, 'self-held@bank.test']));
     expect(unusedWrites(account).filter((grant) => grant.startsWith('migrate '))).toEqual([]);
+    await tourSight(bank, company);
     await tourSupport(bank);
   });
 
   it('can be undone and made again, and then counts what the last release did meanwhile', async () => {
     await bank.operator.updatePrincipal({ name: shop.name, displayName: 'The Shop' });
+    const reads = { actions: ['read'], require: shop.name };
+    await bank.operator.setAccountPolicy({ id: company.id, rules: [...company.rules, reads] });
     await account.deploy(await account.releasedTemplate({ ...restored, bankKeyGeneration: 2 }));
+    // The last release takes a cheque from anyone in an account's policy, so it must not see readers.
+    const cheque = { account: company.id, to: alice.name, amount: gbp(1) };
+    expect(await codeOf(shop.writeCheque(cheque))).toBe('not_authorised');
     const late = await bank.person('late', 7);
     await bank.operator.recertify({ name: shop.name });
     const codes = new Set();
@@ -151,6 +161,8 @@ describe('an upgrade', () => {
     expect(codes).not.toContain('ok');
     await migrate();
     await expectTotalsToMatch(bank.operator);
+    expect(await codeOf(shop.getAccount({ id: company.id }))).toBe('ok');
+    expect(await all(late.listAccounts({ signable: true }))).toHaveLength(1);
     expect(await all(bank.operator.listPrincipals({ search: late.name }))).toHaveLength(1);
     expect(await all(bank.operator.listPrincipals({ search: 'the shop' }))).toHaveLength(1);
   });

@@ -97,7 +97,9 @@ describe('entries', () => {
     const id = alice.account;
     const made = [];
     for (const pounds of [10, 20, -5, 40]) {
-      made.push(await operator[pounds > 0 ? 'deposit' : 'withdraw']({ id, amount: gbp(Math.abs(pounds)) }));
+      made.push(
+        await operator[pounds > 0 ? 'deposit' : 'withdraw']({ id, amount: gbp(Math.abs(pounds)) }),
+      );
       bank.advance(86_400);
     }
     const day = (index) => made[index].at.slice(0, 10);
@@ -174,6 +176,10 @@ it("writes nothing for these lists in a holder's plain payment, even with reader
   written.length = 0;
   await shop.redeem({ cheque: await pay(id) });
   const indexed = written.filter(({ put }) => put?.order || put?.dueAt);
-  expect(written.filter(({ key }) => /^listing#/.test(key.pk) || /^link#/.test(key.sk))).toEqual([]);
-  expect(new Set(indexed.map(({ key, put }) => `${key.pk} ${put.list1} ${put.order}`)).size).toBe(1);
+  expect(written.filter(({ key }) => /^listing#/.test(key.pk) || /^link#/.test(key.sk))).toEqual(
+    [],
+  );
+  expect(new Set(indexed.map(({ key, put }) => `${key.pk} ${put.list1} ${put.order}`)).size).toBe(
+    1,
+  );
 });

@@ -13,7 +13,7 @@ beforeAll(async () => {
 const readings = (who, id, cheque) => [
   who.getAccount({ id }),
   all(who.listEntries({ id })),
-  all(who.getStatement({ id, format: 'csv' })),
+  all(who.getStatement({ id, to: '2999-01-01' })),
   who.getAccountPolicy({ id }),
   all(who.listAccountCheques({ id })),
   all(who.listAccountCheques({ id, held: true })),
@@ -45,7 +45,11 @@ describe.each(['hosted', 'ES256'])('a read rule, with %s keys', (key) => {
     'ends at once when the role is %s',
     async (how) => {
       const { acme, eve, id, keeper, pays, setRules, write } = await company(bank, key);
-      const role = await acme.assignRole({ to: eve.name, role: keeper.role, expiresAt: bank.time(90) });
+      const role = await acme.assignRole({
+        to: eve.name,
+        role: keeper.role,
+        expiresAt: bank.time(90),
+      });
       const cheque = (await write()).id;
       expect(await codes(readings(eve, id, cheque))).toEqual(['ok']);
       if (how === 'revoked') await acme.revoke({ target: role.id });
@@ -65,7 +69,7 @@ describe.each(['hosted', 'ES256'])('a read rule, with %s keys', (key) => {
         clerk.consent({ cheque, as }),
       ];
       expect(await codes(calls)).toEqual(['not_authorised']);
-      expect(await codeOf(clerk.revoke({ target: cheque, as }))).toBe('wrong_signer');
+      expect(await codeOf(clerk.revoke({ target: cheque, as }))).toBe('not_authorised');
     }
     expect(await codeOf(clerk.guarantee({ cheque }))).toBe('wrong_recipient');
     expect(await all(clerk.listWaiting())).toEqual([]);
@@ -96,7 +100,10 @@ describe.each(['hosted', 'ES256'])('a read rule, with %s keys', (key) => {
       rights: { actions: ['pay', 'read'] },
       as: [roles.clerk.id],
     });
-    const calls = [...readings(eve, id), eve.getCheque({ id: (await write()).id, proofs: grant.id })];
+    const calls = [
+      ...readings(eve, id),
+      eve.getCheque({ id: (await write()).id, proofs: grant.id }),
+    ];
     expect(await codes(calls)).toEqual(['not_found']);
     expect(await all(eve.listAccounts({ signable: true }))).toMatchObject([{ id: eve.account }]);
   });

@@ -16,7 +16,10 @@ const give = (giver, to, { object }, more) =>
 
 describe.each(['hosted', 'ES256'])('with %s keys', (key) => {
   it('shows those whom a policy names the account and their own rules, and no money', async () => {
-    const { acme, dana, clerk, eve, shop, id, pays, reads, roles, setRules } = await company(bank, key);
+    const { acme, dana, clerk, eve, shop, id, pays, reads, roles, setRules } = await company(
+      bank,
+      key,
+    );
     const small = { actions: ['pay'], upTo: gbp(5), require: eve.name };
     await setRules(reads, pays, small);
     const account = { id, holder: acme.name, currency: 'GBP', grants: [] };
@@ -78,7 +81,9 @@ describe.each(['hosted', 'ES256'])('with %s keys', (key) => {
     await bank.operator.closeAccount({ id: agent.account });
     const payment = { to: shop.name, amount: '5 gbp' };
     await expect(agent.pay(payment)).rejects.toThrow(/no GBP account that you may pay from/);
-    const { id } = await give(alice, agent, alice, { rights: { actions: ['pay'], budget: gbp(5) } });
+    const { id } = await give(alice, agent, alice, {
+      rights: { actions: ['pay'], budget: gbp(5) },
+    });
     const paid = await agent.pay(payment, { idempotencyKey: 'once' });
     // The budget is spent, and the repeat must still come to the same cheque.
     expect(await agent.pay(payment, { idempotencyKey: 'once' })).toMatchObject({ id: paid.id });

@@ -73,7 +73,11 @@ describe.each(['hosted', 'ES256'])('with %s keys', (key) => {
   it("counts a delegate as the consenter, in its giver's voice", async () => {
     const { acme, dana, erik, eve, write } = await company(bank, key);
     const cheque = (await write()).id;
-    const grant = await erik.grant({ to: eve.name, object: acme.object, rights: { actions: ['pay'] } });
+    const grant = await erik.grant({
+      to: eve.name,
+      object: acme.object,
+      rights: { actions: ['pay'] },
+    });
     await eve.consent({ cheque, proofs: [grant.id] });
     expect(await codeOf(erik.guarantee({ cheque }))).toBe('wrong_recipient');
     await eve.guarantee({ cheque });
@@ -102,7 +106,9 @@ describe.each(['hosted', 'ES256'])('with %s keys', (key) => {
     expect(await steps(clerk, stopped.id)).toEqual([issued, `stopped ${erik.name}`]);
     expect(await steps(clerk, expired.id)).toEqual([issued, 'expired']);
     const { timeline } = await bank.operator.getAnyCheque({ id: paid.id });
-    const seconds = timeline.map((step) => (Date.parse(step.at) - Date.parse(paid.createdAt)) / 1000);
+    const seconds = timeline.map(
+      (step) => (Date.parse(step.at) - Date.parse(paid.createdAt)) / 1000,
+    );
     expect(seconds.map(Math.round)).toEqual([0, 100, 200, 200]);
     expect(timeline.at(-1).at).toBe(at);
   });
@@ -110,11 +116,17 @@ describe.each(['hosted', 'ES256'])('with %s keys', (key) => {
 
 it('lists a consent that reached the bank only inside a redemption', async () => {
   const ann = await bank.person('ann', { key: 'ES256', pounds: 9, requireGuarantee: false });
-  const [ben, shop] = [await bank.person('ben', { key: 'EdDSA' }), await bank.person('shop', { key: 'ES256' })];
+  const [ben, shop] = [
+    await bank.person('ben', { key: 'EdDSA' }),
+    await bank.person('shop', { key: 'ES256' }),
+  ];
   const rules = [{ actions: ['pay'], require: { all: [ann.name, ben.name] } }];
   await bank.operator.setAccountPolicy({ id: ann.account, rules });
   const cheque = await ann.sign(chequeDraft(ann, shop, 1));
-  const terms = chequeDraft(ann, { name: 'bank@bank.test' }, 1, { kind: 'consent', proofs: [cheque] });
+  const terms = chequeDraft(ann, { name: 'bank@bank.test' }, 1, {
+    kind: 'consent',
+    proofs: [cheque],
+  });
   const proofs = [cheque, await ben.sign(terms), await ben.sign(terms)];
   await shop.redeem({ bundle: await shop.sign({ ...redemptionDraft(bank, ann), proofs }) });
   expect(await consented(ben)).toMatchObject([{ agreed: [ann.name, ben.name] }]);

@@ -63,6 +63,7 @@ beforeAll(async () => {
     getObjective: [{ id: consent.objective }],
     getAccount: [account],
     listEntries: [account],
+    listAccountCheques: [account],
     getStatement: [account],
     getAccountPolicy: [account],
     getWebhook: [{}],

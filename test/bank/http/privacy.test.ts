@@ -187,3 +187,34 @@ describe.each(['hosted', 'ES256'])('a delegate with a %s key', (key) => {
     expect(await codeOf(deputy.getCheque({ id: ids.joint, proofs: await give({}) }))).toBe('ok');
   });
 });
+
+describe('an account that a stranger has only a worthless grant on', () => {
+  beforeAll(async () => {
+    await shop.grant({ to: eve.name, object: ben.object, rights: { actions: ['pay'] } });
+    await shop.assignRole({ to: eve.name, role: 'clerk' });
+    const { policy } = await ben.getAccountPolicy({ id: ben.account });
+    const reads = { actions: ['read'], require: { role: 'clerk', by: ben.name } };
+    await bank.operator.setAccountPolicy({ id: ben.account, rules: [...policy.rules, reads] });
+  });
+
+  it.each([
+    ['getAccount', {}],
+    ['getAccountPolicy', {}],
+    ['getStatement', {}],
+    ['listEntries', { balances: true }],
+    ['listAccountCheques', {}],
+    ['listAccountCheques', { held: true }],
+  ])('looks to %s %j like one that is not there', async (name, query) => {
+    const about = async (id) => (await ask(eve, routes[name], { id, ...query })).replace(id, '…');
+    expect(await about('nobody')).toMatch(/^404/);
+    expect(await about(ben.account)).toBe(await about('nobody'));
+  });
+
+  it('is in none of her lists, and nor are its cheques', async () => {
+    for (const signable of [true, false])
+      expect(await eve.listAccounts({ signable })).toEqual({
+        items: [expect.objectContaining({ id: eve.account })],
+      });
+    expect(await eve.listCheques({ direction: 'consented' })).toEqual({ items: [] });
+  });
+});

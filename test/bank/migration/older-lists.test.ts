@@ -56,7 +56,12 @@ it('finds older policies, consents and holds afterwards, and changes nothing whe
   expect(await idsOf(as('ann').listAccounts({ signable: true }))).toEqual(['acme', 'ann']);
   expect(await idsOf(as('ben').listCheques({ direction: 'consented' }))).toEqual([ids.joint]);
   const { timeline } = await as('ben').getCheque({ id: ids.joint });
-  expect(timeline.map(({ type }) => type)).toEqual(['issued', 'consented', 'guaranteed', 'redeemed']);
+  expect(timeline.map(({ type }) => type)).toEqual([
+    'issued',
+    'consented',
+    'guaranteed',
+    'redeemed',
+  ]);
   expect(timeline.map(({ at }) => at)).toEqual(timeline.map(({ at }) => at).sort());
   expect(await held()).toEqual([ids.held, ids.heldOnGrant, ids.heldToo].sort());
 

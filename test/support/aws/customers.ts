@@ -48,5 +48,15 @@ export function customersOf(account, { retries } = {}) {
     ).resource;
   }
 
-  return { bankKeyInUse, url: transport.url, operator, operatorAs, anyone, person, pay, mainJob };
+  return {
+    bankKeyInUse,
+    url: transport.url,
+    transport,
+    operator,
+    operatorAs,
+    anyone,
+    person,
+    pay,
+    mainJob,
+  };
 }

@@ -11,7 +11,11 @@ import { all, codeOf, gbp } from '../bank.js';
 
 /** Calls only routes that the first release has, so it can leave records for an upgrade to find. */
 export async function seedCompany({ operator, person, pay }) {
-  const [acme, dana, agent] = [await person('acme', 500), await person('dana'), await person('agent')];
+  const [acme, dana, agent] = [
+    await person('acme', 500),
+    await person('dana'),
+    await person('agent'),
+  ];
   const { account: id } = acme;
   const rules = [
     { actions: ['pay'], upTo: gbp(10), require: acme.name },
@@ -26,7 +30,10 @@ export async function seedCompany({ operator, person, pay }) {
   return { acme, dana, agent, id, rules, grant, joint, held };
 }
 
-export async function tourSight({ operator }, { acme, dana, agent, id, rules, grant, joint, held }) {
+export async function tourSight(
+  { operator },
+  { acme, dana, agent, id, rules, grant, joint, held },
+) {
   const signable = async (who) =>
     (await all(who.listAccounts({ signable: true }))).find((each) => each.id === id);
   expect(await signable(dana)).toMatchObject({ rules: [rules[1]] });
@@ -39,7 +46,9 @@ export async function tourSight({ operator }, { acme, dana, agent, id, rules, gr
   await operator.setAccountPolicy({ id, rules: [...rules, reads] });
   expect(await all(dana.listAccounts())).toHaveLength(2);
   expect(await all(dana.listAccountCheques({ id, held: true }))).toMatchObject([{ id: held }]);
-  expect(await all(dana.listEntries({ id, balances: true }))).toMatchObject([{ balance: gbp(500) }]);
+  expect(await all(dana.listEntries({ id, balances: true }))).toMatchObject([
+    { balance: gbp(500) },
+  ]);
   const closed = await operator.closeAccount({ id: agent.account });
   expect(closed.warnings).toMatchObject([{ code: 'guarantees_stand' }]);
   expect((await dana.guarantee({ cheque: joint.id })).warnings).toHaveLength(1);
