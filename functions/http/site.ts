@@ -15,9 +15,9 @@ const FILES = [
 
 /** The paths that need no data and no key. The stack names their integration after the first. */
 export const SITE_PATHS: readonly string[] = [
-  '/',
   '/openapi.json',
   ...FILES.map(({ path }) => path),
+  '/',
 ];
 
 const NONE = ["'none'"];

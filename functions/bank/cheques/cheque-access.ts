@@ -6,6 +6,7 @@ import { mayReadAccount } from '../authority/readers.js';
 import { delegatorsOf, isAmong, type Viewer } from '../authority/viewers.js';
 import type { Attempt } from '../core/bank.js';
 import { loadTree, noSuchToken, stillValid } from '../core/evidence.js';
+import { suspendedIn } from '../core/suspended.js';
 import { signersFor } from './cheque-case.js';
 
 /** A stored cheque that the viewer may see. Any other is not found. */
@@ -55,7 +56,11 @@ async function isInvolved(attempt: Attempt, viewer: Viewer, state: ChequeState):
 export async function hasConsented(attempt: Attempt, name: string, id: string): Promise<boolean> {
   const state = await attempt.get(keys.cheque(id));
   if (!state?.others.includes(name)) return false;
-  if (state.status !== 'issued') {
+  // No consent holds while the cheque itself is suspended, and the refusal that follows says so.
+  if (
+    state.status !== 'issued' ||
+    (await suspendedIn(attempt, (await loadTree(attempt, id)).top))
+  ) {
     if (await attempt.get(keys.consenter(id, name))) return true;
     const trees = await Promise.all(state.consents.map((each) => loadTree(attempt, each)));
     return trees.some(({ top }) => top.signer === name);
