@@ -25,7 +25,10 @@ export async function checkRefundLinks(
   }
   if (!refund) return;
   demand(refund.cheque === claims.details?.refunds, 'it was not signed as a refund of that cheque');
-  demand(!state.guarantee, 'it is a refund, and was guaranteed');
+  demand(
+    !state.guarantee && state.exp === 0,
+    'it is a refund, but could pass for an ordinary cheque',
+  );
   const original = await get(keys.cheque(refund.cheque));
   const terms = original && refundTerms(original);
   demand(terms, 'it refunds a cheque that was not redeemed, or another refund');
