@@ -1,0 +1,159 @@
+import { beforeAll, describe, expect, it } from 'vitest';
+import { auditTable } from '../../../audit/audit.js';
+import { all, codeOf, gbp, openBank } from '../../support/bank.js';
+import { tally, times } from '../../support/crowd.js';
+import { sale } from '../../support/sale.js';
+
+let bank;
+beforeAll(async () => {
+  bank = await openBank();
+});
+
+/** A sale by a shop whose two directors must both sign, and a refund of 30 that one has written. */
+async function waitingRefund(key = 'hosted') {
+  const { alice, shop, cheque } = await sale(bank);
+  const [ann, ben] = await times(2, () => bank.person('director', { key }));
+  for (const { name } of [ann, ben]) await shop.assignRole({ to: name, role: 'director' });
+  const director = { role: 'director', by: shop.name };
+  const rules = [
+    { actions: ['pay'], require: { atLeast: 2, of: [director] } },
+    { actions: ['read'], require: director },
+  ];
+  await bank.operator.setAccountPolicy({ id: shop.account, rules });
+  const refund = await ann.refund({ cheque, amount: gbp(30) });
+  return { alice, shop, cheque, ann, ben, director, refund, id: refund.id };
+}
+
+describe.each(['hosted', 'ES256'])('a refund that lacks consents, with %s keys', (key) => {
+  it('waits, reserves nothing, and is paid when any of its signers presents it', async () => {
+    const { alice, shop, cheque, ann, ben, director, refund, id } = await waitingRefund(key);
+    expect(refund).toMatchObject({ status: 'waiting', missing: [director] });
+    expect(await shop.funds()).toEqual({ balance: 50, held: 0, available: 50 });
+    const { expiresAt, status } = await ben.getCheque({ id });
+    expect([status, Date.parse(expiresAt) > bank.time(86_400).getTime()]).toEqual(['issued', true]);
+    expect(await all(ben.listWaiting())).toMatchObject([
+      { id, expiresAt, details: { refunds: cheque } },
+    ]);
+    await expect(ann.refund({ refund: id })).rejects.toMatchObject({
+      code: 'not_authorised',
+      facts: { token: id, missing: refund.missing },
+    });
+    expect(await codeOf(ben.refund({ refund: id }))).toBe('wrong_recipient');
+
+    await ben.consent({ cheque: id });
+    expect(await codeOf(alice.refund({ refund: id }))).toBe('wrong_recipient');
+    const paid = await ben.refund({ refund: id });
+    expect(paid).toMatchObject({ id, status: 'paid' });
+    expect(await ann.refund({ refund: id })).toEqual(paid);
+    expect((await alice.funds()).balance).toBe(80);
+  });
+});
+
+it('is refused a guarantee and a redemption, even with all its consents', async () => {
+  const { alice, ann, ben, id } = await waitingRefund();
+  await ben.consent({ cheque: id });
+  const { bundle } = await alice.getCheque({ id });
+  const calls = [
+    ann.guarantee({ bundle }),
+    ben.guarantee({ cheque: id }),
+    alice.guarantee({ cheque: id }),
+    alice.redeem({ bundle }),
+  ];
+  expect(tally(await Promise.all(calls.map(codeOf)))).toEqual({ not_authorised: 4 });
+});
+
+it('is held to what is left when it is presented', async () => {
+  const { cheque, ann, ben, id } = await waitingRefund();
+  const rival = await ann.refund({ cheque, amount: gbp(30) });
+  for (const each of [id, rival.id]) await ben.consent({ cheque: each });
+  await ann.refund({ refund: rival.id });
+  expect(await codeOf(ann.refund({ refund: id }))).toBe('refund_exceeded');
+  expect(await codeOf(ann.refund({ cheque, amount: gbp(30) }))).toBe('refund_exceeded');
+});
+
+it('is paid once when its signers present it together', async () => {
+  const { alice, ann, ben, id } = await waitingRefund();
+  await ben.consent({ cheque: id });
+  const answers = await times(10, (index) => (index % 2 ? ann : ben).refund({ refund: id }));
+  expect(tally(answers.map(({ status }) => status))).toEqual({ paid: 10 });
+  expect((await alice.funds()).balance).toBe(80);
+});
+
+it('can be stopped, loses a revoked consent, and is swept only when it expires', async () => {
+  const { cheque, ann, ben, id } = await waitingRefund();
+  await ben.revoke({ target: (await ben.consent({ cheque: id })).id });
+  expect(await codeOf(ann.refund({ refund: id }))).toBe('not_authorised');
+  await ben.revoke({ target: id });
+  expect(await codeOf(ann.refund({ refund: id }))).toBe('stopped');
+
+  const left = await ann.refund({ cheque });
+  await bank.sweep();
+  expect((await ann.getCheque({ id: left.id })).status).toBe('issued');
+  bank.advance(31 * 86_400);
+  await bank.sweep();
+  expect(await ann.getCheque({ id: left.id })).toMatchObject({ status: 'expired', version: 2 });
+  expect(await codeOf(ann.refund({ refund: left.id }))).toBe('expired');
+});
+
+it('of the largest size is paid in one transaction, against a cheque of the largest size', async () => {
+  const limits = { budget: gbp(90), perDay: gbp(90), perWeek: gbp(90), perMonth: gbp(90) };
+  /** A chain of grants, each with four counters, that ends with `delegate`. */
+  const chain = async (giver, delegate, object, length) => {
+    let proofs = [];
+    for (let link = 0; link < length; link++) {
+      const rights = { actions: ['pay'], ...limits };
+      proofs = [
+        (await (link ? delegate : giver).grant({ to: delegate.name, object, rights, proofs })).id,
+      ];
+    }
+    return proofs;
+  };
+  const [alice, amy, buyer, deputy, shop, clerk] = await times(6, () =>
+    bank.person('person', { pounds: 100 }),
+  );
+  const joint = (...people) => ({
+    actions: ['pay'],
+    require: { all: people.map(({ name }) => name) },
+  });
+  await bank.operator.setAccountPolicy({ id: alice.account, rules: [joint(alice, amy)] });
+  // Five parties, and 44 counters with one more.
+  const own = await alice.grant({
+    to: alice.name,
+    object: alice.object,
+    rights: { actions: ['pay'], budget: gbp(90) },
+  });
+  const rights = { actions: ['pay'], ...limits };
+  const first = await alice.grant({
+    to: buyer.name,
+    object: alice.object,
+    rights,
+    proofs: [own.id],
+  });
+  const proofs = [first.id, ...(await chain(alice, buyer, alice.object, 5))];
+  const { id: cheque } = await buyer.writeCheque(alice.cheque(shop, 50, { proofs }));
+  await deputy.consent({ cheque, proofs: await chain(amy, deputy, alice.object, 5) });
+  await shop.redeem({ bundle: (await buyer.guarantee({ cheque })).bundle });
+
+  // It waits on twenty lists, and has four parties and 28 counters.
+  const board = await times(19, () => bank.person('member'));
+  const require = { all: [shop.name, { atLeast: 1, of: board.map(({ name }) => name) }] };
+  await bank.operator.setAccountPolicy({
+    id: shop.account,
+    rules: [{ actions: ['pay'], require }],
+  });
+  const { id } = await shop.refund({ cheque });
+  const tooMany = await clerk.consent({
+    cheque: id,
+    proofs: await chain(board[0], clerk, shop.object, 8),
+  });
+  expect(await codeOf(shop.refund({ refund: id }))).toBe('too_large');
+  await clerk.revoke({ target: tooMany.id });
+  await clerk.consent({ cheque: id, proofs: await chain(board[0], clerk, shop.object, 7) });
+  expect((await clerk.refund({ refund: id })).status).toBe('paid');
+  expect((await buyer.getGrant({ id: first.id })).remaining).toEqual(gbp(90));
+  expect(await all(board[1].listWaiting())).toEqual([]);
+});
+
+it('leaves nothing for the audit to find', async () => {
+  expect((await auditTable(bank.core.db)).findings).toEqual([]);
+});
