@@ -19,6 +19,7 @@ let bank;
 let alice;
 let shop;
 let held;
+let sold;
 let company;
 
 beforeAll(async () => {
@@ -27,6 +28,16 @@ beforeAll(async () => {
   bank = customersOf(account);
   [alice, shop] = [await bank.person('alice', 5000), await bank.person('shop')];
   held = await bank.pay(alice, shop);
+  // The client of today, with its own key, pays on a budget at a bank that has no route for one call.
+  const agent = await bank.person('agent', 0, fileSigner(generateKey()));
+  const object = `account:${alice.account}@bank.test`;
+  const grant = await alice.grant({
+    to: agent.name,
+    object,
+    rights: { actions: ['pay'], budget: gbp(200) },
+  });
+  const { bundle } = await bank.pay(agent, shop, { account: alice.account, proofs: [grant.id] });
+  sold = { grant: grant.id, cheque: (await shop.redeem({ bundle })).cheque };
   company = await seedCompany(bank);
   const enrolment = await createEnrolment('self-held@bank.test', fileSigner(generateKey('ES256')));
   await bank.operator.enrol({ name: 'self-held', enrolment });
@@ -165,6 +176,36 @@ describe('an upgrade', () => {
     expect(await all(late.listAccounts({ signable: true }))).toHaveLength(1);
     expect(await all(bank.operator.listPrincipals({ search: late.name }))).toHaveLength(1);
     expect(await all(bank.operator.listPrincipals({ search: 'the shop' }))).toHaveLength(1);
+  });
+
+  it('refunds what the last release paid, which cannot cash a waiting refund if it comes back', async () => {
+    const settings = { ...restored, bankKeyGeneration: 2 };
+    const remaining = async () => (await alice.getGrant({ id: sold.grant })).remaining;
+    await shop.refund({ cheque: sold.cheque, amount: gbp(25) });
+    expect(await remaining()).toEqual(gbp(100));
+
+    const partner = await bank.person('partner');
+    const rules = [{ actions: ['pay'], require: { all: [shop.name, partner.name] } }];
+    await bank.operator.setAccountPolicy({ id: shop.account, rules });
+    const { id } = await shop.refund({ cheque: sold.cheque });
+    await partner.consent({ cheque: id });
+    const payer = await bank.person('payer', 200, fileSigner(generateKey()));
+    const pay = () =>
+      payer.pay(
+        { account: payer.account, to: shop.name, amount: gbp(125) },
+        { idempotencyKey: 'once' },
+      );
+    const paid = await pay();
+
+    await account.deploy(await account.releasedTemplate(settings));
+    expect(await codeOf(shop.guarantee({ cheque: id }))).toBe('expired');
+    expect(await codeOf(alice.redeem({ cheque: id }))).toBe('expired');
+    expect((await pay()).id).toBe(paid.id);
+
+    await account.deploy(account.template(settings));
+    expect((await partner.refund({ refund: id })).status).toBe('paid');
+    expect(await remaining()).toEqual(gbp(200));
+    await migrate();
   });
 
   it('makes another pass when an operator asks', async () => {

@@ -1,6 +1,11 @@
 // People who use a deployed bank through the published client, as they would on AWS.
 import { expect } from 'vitest';
-import { createClient, createOperator, createVerifier } from '../../../client/index.js';
+import {
+  createClient,
+  createEnrolment,
+  createOperator,
+  createVerifier,
+} from '../../../client/index.js';
 import { gbp } from '../bank.js';
 
 let count = 0;
@@ -17,12 +22,22 @@ export function customersOf(account, { retries } = {}) {
   const operator = operatorAs('Operator');
   const anyone = createClient(transport);
 
-  async function person(label, pounds = 0) {
+  async function person(label, pounds = 0, signer = undefined) {
     const id = `${label}-${++count}`;
-    const { name, apiKey, certificate } = await operator.enrol({ name: id });
+    const clock = () => Date.now() + account.world.aheadMs;
+    const enrolment =
+      signer &&
+      (await createEnrolment(`${id}@bank.test`, signer, { notBefore: new Date(clock()) }));
+    const { name, apiKey, certificate } = await operator.enrol({ name: id, enrolment });
     await operator.openAccount({ id, holder: name, currency: 'GBP' });
     if (pounds > 0) await operator.deposit({ id, amount: gbp(pounds) });
-    return { ...createClient({ ...transport, apiKey }), name, account: id, apiKey, certificate };
+    return {
+      ...createClient({ ...transport, apiKey, signer, clock }),
+      name,
+      account: id,
+      apiKey,
+      certificate,
+    };
   }
 
   const pay = (from, to, fields) =>

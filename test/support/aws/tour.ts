@@ -1,5 +1,7 @@
 // Calls every route, and between them makes every kind of write that each function can.
+
 import { expect } from 'vitest';
+import { fileSigner, generateKey } from '../../../client/index.js';
 import { idOf } from '../../../shared/saproxy/bundle.js';
 import { all, codeOf, gbp } from '../bank.js';
 
@@ -107,7 +109,7 @@ export async function tourOperations({ operator, anyone, person }) {
 export async function tourRefunds({ person, pay }) {
   const [alice, clerk, shop] = [
     await person('alice', 500),
-    await person('clerk'),
+    await person('clerk', 0, fileSigner(generateKey())),
     await person('shop'),
   ];
   const { id } = await alice.grant({
