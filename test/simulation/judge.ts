@@ -9,6 +9,7 @@ import { listRules } from './model/lists.js';
 import { Mismatch } from './model/model.js';
 import { operatorRules } from './model/operator.js';
 import { peopleRules } from './model/people.js';
+import { refundRules } from './model/refunds.js';
 
 const RULES = {
   ...peopleRules,
@@ -18,6 +19,7 @@ const RULES = {
   ...chequeRules,
   ...actionRules,
   ...listRules,
+  ...refundRules,
   ...operatorRules,
 };
 

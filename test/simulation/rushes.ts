@@ -69,7 +69,7 @@ const reinstateAll = ({ m }) =>
     .filter(({ suspended }) => suspended)
     .map(({ name }) => ({ type: 'reinstate', op: { name } }));
 
-export const SUSPENSION = inTurn(
+const SUSPENSION = inTurn(
   { steps: suspendSigner },
   { types: ['writeCheque', 'consentToCheque', 'consentToCheque', 'guarantee', 'redeem'], size: 10 },
   { steps: reinstateAll },
@@ -89,6 +89,7 @@ export const RUSHES = [
     spare: true,
     size: 6,
   },
+  { types: ['refund', 'refund', 'refund', 'withdraw', 'readAccount'], size: 5 },
   JOINT_CHEQUES,
   JOINT_ACTIONS,
   SHARED_BUDGETS,

@@ -10,6 +10,7 @@ import { grantOperations } from './operations/grants.js';
 import { listOperations } from './operations/lists.js';
 import { operatorOperations } from './operations/operator.js';
 import { peopleOperations } from './operations/people.js';
+import { refundOperations } from './operations/refunds.js';
 import { RUSHES } from './rushes.js';
 import { REALM } from './world.js';
 
@@ -20,6 +21,7 @@ export const OPERATIONS = {
   ...chequeOperations,
   ...actionOperations,
   ...listOperations,
+  ...refundOperations,
   ...operatorOperations,
   ...garbleOperations,
 };
@@ -51,6 +53,7 @@ const WEIGHTS = {
   browse: 3,
   garble: 3,
   reverse: 3,
+  refund: 4,
   look: 2,
   readCheque: 2,
   revokeToken: 2,

@@ -145,7 +145,7 @@ export const chequeRules = {
       charge(m, [cheque, ...cheque.used], amount);
       post(m, account, id, -amount);
       post(m, into, id, amount);
-      change(m, cheque, { status: 'redeemed', paid: amount }, 'cheque.redeemed');
+      change(m, cheque, { status: 'redeemed', paid: amount, into }, 'cheque.redeemed');
     };
   },
 

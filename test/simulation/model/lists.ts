@@ -62,14 +62,15 @@ export const listRules = {
   listCheques:
     (m, { name, direction }) =>
     ({ ids, statuses }) => {
-      const rows = Object.values(m.cheques).map((cheque) => {
+      const known = { ...m.cheques, ...m.refunds };
+      const rows = Object.values(known).map((cheque) => {
         const owners = direction === 'written' ? [cheque.by, cheque.account.holder] : [cheque.to];
         const may = owners.includes(name);
         return { id: cheque.id, may, must: may && isListed(m, cheque) };
       });
       expectListed(m, ids, rows);
       for (const [index, status] of statuses.entries()) {
-        const cheque = m.cheques[ids[index]];
+        const cheque = known[ids[index]];
         const expired = isOpen(cheque) && m.isPast(cheque.exp);
         if (!(expired && status === 'expired'))
           m.expect(status, expired === true ? 'expired' : cheque.status);

@@ -27,6 +27,7 @@ export function createModel(totals) {
     accounts: {},
     totals,
     cheques: {},
+    refunds: {},
     /** Roles, grants, consents and requests. */
     tokens: {},
     objectives: {},

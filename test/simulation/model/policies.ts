@@ -15,7 +15,7 @@ export const rolesIn = (rules) => seatsOf(rules).flatMap(rolesOfSeat);
 
 export const fitting = ({ rules }, amount) => rules.filter(({ upTo }) => !(amount > upTo));
 
-export const fills = ({ name, roles }, seat) =>
+const fills = ({ name, roles }, seat) =>
   typeof seat === 'string'
     ? name === seat
     : rolesOfSeat(seat).every((role) => roles.includes(role));

@@ -2,8 +2,8 @@ import { all } from './answers.js';
 
 /** Each list, and where the model keeps the things that it can hold. */
 const LISTS = [
-  ['listCheques', { direction: 'written' }, 'cheques'],
-  ['listCheques', { direction: 'received' }, 'cheques'],
+  ['listCheques', { direction: 'written' }, 'cheques', 'refunds'],
+  ['listCheques', { direction: 'received' }, 'cheques', 'refunds'],
   ['listAccounts', {}, 'accounts'],
   ['listHeldRoles', undefined, 'tokens'],
   ['listRoles', { direction: 'given' }, 'tokens'],
@@ -18,8 +18,8 @@ const LISTS = [
 export const listOperations = {
   browse: {
     choose({ anyone, turn }) {
-      const [list, query, known] = LISTS[turn('list') % LISTS.length];
-      return { name: anyone(), list, query: query && { ...query, limit: 8 }, known: [known] };
+      const [list, query, ...known] = LISTS[turn('list') % LISTS.length];
+      return { name: anyone(), list, query: query && { ...query, limit: 8 }, known };
     },
     async perform({ as }, { name, list, query }) {
       const first = await as(name)[list](query);
