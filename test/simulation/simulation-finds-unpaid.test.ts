@@ -15,7 +15,7 @@ vi.mock('../../shared/payments/budgets.js', async (original) => {
   return { ...real, budgetsOf };
 });
 
-vi.mock('../../functions/bank/authority/collected-consents.js', async (original) => {
+vi.mock('../../functions/bank/authority/budgets.js', async (original) => {
   const real = await original();
   const spentBudgetOf = async (attempt, consent, ...rest) =>
     consent.claims.object.split(':')[0] === broken.now.overlooksSpent
@@ -46,7 +46,7 @@ describe('the simulation fails if', { timeout: 900_000 }, () => {
     ],
   ])('%s', async (_name, fault, rush, complaint) => {
     broken.now = fault;
-    const options = { ...(await memoryEngine()), seed: 3, operations: 5000, rushes: [rush] };
+    const options = { ...(await memoryEngine()), seed: 3, operations: 1500, rushes: [rush] };
     const { message } = await simulate(options).catch((error) => error);
     expect(message.split(/\nSeed 3, after \d+ operations: /)[1]).toMatch(complaint);
   });

@@ -1,6 +1,6 @@
 // Writing a cheque, and consenting to one.
 import { checkCanSpend } from './accounts.js';
-import { change, checkOpen, matterOfCheque } from './cheques.js';
+import { change, checkOpen, chequeRules, matterOfCheque } from './cheques.js';
 import {
   allowForRoles,
   checkIsAskedFor,
@@ -50,6 +50,15 @@ export const chequeSigningRules = {
       if (isPicked && isNamed(rules, offer)) m.expect({ idle }, { idle: [] });
       noteWaiting(m, cheque, answer.waits);
       change(m, cheque, { status: 'issued' }, 'cheque.issued');
+    };
+  },
+
+  payAtOnce(m, op) {
+    const write = chequeSigningRules.writeCheque(m, op);
+    checkCanSpend(m, m.accounts[op.accountId], op.amount);
+    return (answer) => {
+      write(answer);
+      chequeRules.guarantee(m, { id: answer.id, by: op.by })(answer.guarantee);
     };
   },
 

@@ -11,7 +11,7 @@ import {
   standing,
 } from './consents.js';
 import { charge, checkBudgets, linksOf } from './grants.js';
-import { not, UNSEEN } from './model.js';
+import { MAYBE, not, UNSEEN } from './model.js';
 import { isNamed } from './policies.js';
 
 /** A cheque is taken this long before its date, for the sake of clocks. */
@@ -103,7 +103,13 @@ export const chequeRules = {
   guarantee(m, { id, by }) {
     const cheque = m.cheques[id];
     m.checkCanCall(by);
-    m.refuse(by !== cheque.by && by !== cheque.to, 'wrong_recipient', 'not_found');
+    // Whoever consented may ask too. Once it is guaranteed, the bank keeps only the consents that it used.
+    const isOwn = (consent) => consent.by === by;
+    const counted = cheque.status === 'issued' ? standing(m, cheque) : cheque.used;
+    const mayAsk = [cheque.by, cheque.to].includes(by) || counted.some(isOwn);
+    const mayHaveLapsed = cheque.consents.some(isOwn) && cheque.status !== 'issued';
+    m.refuse(!mayAsk && (!mayHaveLapsed || MAYBE), 'wrong_recipient', 'not_found');
+    m.mayRefuse(cheque.consents.some(isOwn) && m.isPast(cheque.exp), 'wrong_recipient');
     checkOpen(m, cheque);
     if (cheque.status === 'guaranteed') return (answer) => m.expect(answer.id, cheque.guarantee.id);
     if (by !== cheque.by) m.refuse(not(m.isPast(cheque.nbf - EARLY_SECONDS)), 'not_yet_valid');

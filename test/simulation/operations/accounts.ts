@@ -66,7 +66,7 @@ export const accountOperations = {
   },
 
   readAccountPolicy: {
-    choose: ({ cast, random }) => ({ id: cast.joint, byOperator: random.chance(0.5) }),
+    choose: ({ cast, turn }) => ({ id: cast.joint, byOperator: turn('policy') % 2 === 0 }),
     perform: ({ world, as, cast }, { id, byOperator }) =>
       byOperator
         ? world.operator.getAnyAccountPolicy({ id })

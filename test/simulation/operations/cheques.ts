@@ -23,6 +23,11 @@ function present({ m }, { id, form }) {
   return { bundle: form === 'bare' ? cheque.bundle : cheque.guarantee.bundle };
 }
 
+function guaranteeOf(bundle) {
+  const { proofs, exp } = claimsOf(bundle);
+  return { id: signed(bundle).id, bundle, consents: proofs.slice(1), exp };
+}
+
 export function redemptionOf(s, cheque) {
   const { random } = s;
   const own = s.accounts().filter(({ holder }) => holder === cheque.to);
@@ -90,6 +95,27 @@ export const chequeOperations = {
     },
   },
 
+  /** A self-held signer has its cheque recorded and guaranteed in one call. */
+  payAtOnce: {
+    choose({ random, world, cast, callers, accounts }) {
+      const own = accounts().filter(
+        ({ id, holder }) => id !== cast.joint && callers[holder].signer,
+      );
+      if (own.length === 0) return undefined;
+      const { id: accountId, holder: by, currency } = random.pick(own);
+      const to = random.pick(cast.everyone.filter((name) => name !== by));
+      const exp = world.now() + random.between(30, 400);
+      return { by, to, accountId, currency, amount: random.between(5, 100), nbf: 0, exp };
+    },
+    async perform(s, op) {
+      const bundle = await signOffline(s, op);
+      const guarantee = guaranteeOf(
+        (await s.as(op.by).writeGuaranteedCheque({ bundle })).guarantee,
+      );
+      return { ...signed(bundle), waits: false, guarantee };
+    },
+  },
+
   consentToCheque: {
     choose(s) {
       const chosen = s.cheque(
@@ -125,8 +151,7 @@ export const chequeOperations = {
     },
     async perform(s, op) {
       const { id, bundle, expiresAt } = await s.as(op.by).guarantee(present(s, op));
-      const consents = claimsOf(bundle).proofs.slice(1);
-      return { id, bundle, consents, exp: Date.parse(expiresAt) / 1000 };
+      return { ...guaranteeOf(bundle), id, exp: Date.parse(expiresAt) / 1000 };
     },
   },
 

@@ -3,6 +3,13 @@ import { all, minorOf } from './answers.js';
 
 /** Views that no rule decides. Each gives what it showed, and what it was asked for. */
 const LOOKS = [
+  async ({ m, as }, { account }) => {
+    const { items } = await as(m.accounts[account].holder).listAccountCheques({
+      id: account,
+      limit: 8,
+    });
+    return [items.map((each) => each.account), account];
+  },
   async ({ world: { operator } }, { name }) => [
     (await all(operator.listPrincipals({ search: name.split('@')[0] }))).map((each) =>
       each.name.slice(0, name.indexOf('@')),
