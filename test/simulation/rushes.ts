@@ -75,7 +75,8 @@ const SUSPENSION = inTurn(
   { steps: reinstateAll },
 );
 
-export const RUSHES = [
+/** For one cheque, for one account's funds, and for one budget. */
+export const RACES = [
   { types: ['guarantee', 'redeem', 'redeem', 'endCheque', 'readCheque'], among: 'cheque', size: 6 },
   { types: ['guarantee', 'guarantee', 'redeem', 'withdraw'], among: 'account', size: 6 },
   inTurn(
@@ -83,6 +84,10 @@ export const RUSHES = [
     { types: ['writeCheque'], onGrant: 1, size: 5 },
     { types: ['guarantee', 'guarantee', 'redeem'], among: 'grant', size: 8 },
   ),
+];
+
+export const RUSHES = [
+  ...RACES,
   { types: ['consentToObjective', 'decide', 'decide', 'order'], size: 6 },
   {
     types: ['close', 'deposit', 'withdraw', 'reverse', 'redeem', 'readEvents'],

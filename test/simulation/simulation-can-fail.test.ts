@@ -2,6 +2,7 @@
 import { describe, expect, it } from 'vitest';
 import { Setback } from '../../functions/store/engine.js';
 import { memoryEngine } from '../../local/embedded/engine.js';
+import { RACES } from './rushes.js';
 import { simulate } from './simulate.js';
 
 const withoutConditionsOn = (prefix) => (engine) => ({
@@ -23,7 +24,7 @@ const withoutConflictRetry = (engine) => ({
 });
 
 const failureOf = async (sabotage) =>
-  simulate({ ...(await memoryEngine()), seed: 7, operations: 5000, sabotage }).catch(
+  simulate({ ...(await memoryEngine()), seed: 7, operations: 5000, rushes: RACES, sabotage }).catch(
     (error) => error,
   );
 

@@ -46,7 +46,7 @@ describe('the simulation fails if', { timeout: 900_000 }, () => {
     ],
   ])('%s', async (_name, fault, rush, complaint) => {
     broken.now = fault;
-    const options = { ...(await memoryEngine()), seed: 3, operations: 1500, rushes: [rush] };
+    const options = { ...(await memoryEngine()), seed: 3, operations: 3000, rushes: [rush] };
     const { message } = await simulate(options).catch((error) => error);
     expect(message.split(/\nSeed 3, after \d+ operations: /)[1]).toMatch(complaint);
   });
