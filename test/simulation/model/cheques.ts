@@ -72,6 +72,17 @@ function hold(m, cheque, amount) {
   charge(m, [cheque, ...used], amount);
 }
 
+/** A consent falls with its cheque. Once that is guaranteed, the bank keeps only those that it used. */
+function checkHasConsented(m, cheque, name) {
+  const isOwn = ({ by }) => by === name;
+  const counts = m.stands(cheque) && !m.isDormant(cheque) && !m.isPast(cheque.exp);
+  const kept = { issued: counts ? standing(m, cheque) : [], guaranteed: cheque.used }[
+    cheque.status
+  ];
+  const isLapsing = cheque.consents.some(isOwn) && (cheque.status !== 'issued' || !counts);
+  m.refuse(!kept?.some(isOwn) && (!isLapsing || MAYBE), 'wrong_recipient', 'not_found');
+}
+
 function end(m, cheque, status) {
   if (cheque.status === 'guaranteed') hold(m, cheque, -cheque.amount);
   change(m, cheque, { status }, `cheque.${status}`);
@@ -103,13 +114,7 @@ export const chequeRules = {
   guarantee(m, { id, by }) {
     const cheque = m.cheques[id];
     m.checkCanCall(by);
-    // Whoever consented may ask too. Once it is guaranteed, the bank keeps only the consents that it used.
-    const isOwn = (consent) => consent.by === by;
-    const counted = cheque.status === 'issued' ? standing(m, cheque) : cheque.used;
-    const mayAsk = [cheque.by, cheque.to].includes(by) || counted.some(isOwn);
-    const mayHaveLapsed = cheque.consents.some(isOwn) && cheque.status !== 'issued';
-    m.refuse(!mayAsk && (!mayHaveLapsed || MAYBE), 'wrong_recipient', 'not_found');
-    m.mayRefuse(cheque.consents.some(isOwn) && m.isPast(cheque.exp), 'wrong_recipient');
+    if (by !== cheque.by && by !== cheque.to) checkHasConsented(m, cheque, by);
     checkOpen(m, cheque);
     if (cheque.status === 'guaranteed') return (answer) => m.expect(answer.id, cheque.guarantee.id);
     if (by !== cheque.by) m.refuse(not(m.isPast(cheque.nbf - EARLY_SECONDS)), 'not_yet_valid');
