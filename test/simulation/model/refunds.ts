@@ -10,6 +10,8 @@ export const refundRules = {
     const amount = op.amount ?? paid - refunded;
     m.checkCanSign(by);
     m.refuse(amount === 0 || refunded + amount > paid, 'refund_exceeded');
+    // A self-held payee signs for all that was left when it looked, and a rival can get in between.
+    m.mayRefuse(!op.amount && m.isRacing(cheque), 'refund_exceeded');
     m.refuse(account.status === 'closed', 'account_closed');
     if (into) checkCanSpend(m, into, amount);
     return (answer) => {
