@@ -130,7 +130,7 @@ async function historyOf(workshop: Workshop, cheques: number): Promise<History> 
       operator.listPrincipals({ search: 'customer' }),
     ),
     "A principal's certificates": await meter.during(() =>
-      operator.listCertificates({ name: payer.account }),
+      operator.listCertificates({ name: payer.name }),
     ),
     'A page of all accounts': await meter.during(() => operator.listAnyAccounts()),
     "A holder's accounts": await meter.during(() =>
