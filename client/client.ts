@@ -60,7 +60,8 @@ export function createClient({
   return {
     ...api,
     pay: (input, options) => pay(api, input, options),
-    payingFetch: (options) => payingFetch(api, clock, { retries: transport.retries, ...options }),
+    payingFetch: (options) =>
+      payingFetch(api, { clock, signer }, { retries: transport.retries, ...options }),
     getStatement: (input, options) => statementParts(send, readRoutes.getStatement, input, options),
   };
 }

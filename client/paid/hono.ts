@@ -1,105 +1,89 @@
 // The entry `countersign/hono`: middleware that sells one response for one cheque. It loads no AWS code.
 
 import type { Context, HonoRequest, MiddlewareHandler } from 'hono';
-import { problemResponse } from '../../shared/api/problem-response.js';
-import { formatMoney } from '../../shared/saproxy/amounts.js';
-import type { Money } from '../../shared/saproxy/money.js';
-import { Refusal, refuse } from '../../shared/saproxy/refusal.js';
-import { readAmount } from '../input.js';
-import { checkOptions } from '../options.js';
-import { baseOf } from '../transport.js';
-import {
-  bindingOf,
-  OFFER_HEADER,
-  type Offer,
-  PAYMENT_HEADER,
-  REDEEMED_HEADER,
-  referenceOf,
-} from './paid-request.js';
-import { createTill, type Paid, type TillOptions } from './till.js';
+import { type CheckoutOptions, createCheckout } from './checkout.js';
+import type { Paid } from './sale.js';
+import { type BodySpellings, spellingsOfForm, spellingsOfText } from './spellings.js';
 
 export type { Paid };
 
-type Price = Money | string;
-
-export interface RequirePaymentOptions extends TillOptions {
-  /** A function is asked twice for each purchase, and may read the body. */
-  price: Price | ((context: Context) => Price | Promise<Price>);
-  /** Where customers reach the root of this app. Set it in production; behind a proxy, you must. */
-  publicUrl?: string;
-  /** The body is held in memory to be hashed. 1 MiB by default. */
-  maxBodyBytes?: number;
-}
+export interface RequirePaymentOptions extends CheckoutOptions<Context> {}
 
 /**
  * Answers 402 with the price until a request comes with its cheque. Then it checks the payment
  * offline, redeems it, and only then lets the handler run, with the payment as `payment`.
  *
  * @example
- * app.get('/forecast', requirePayment({ client, price: '0.05 GBP' }), (c) =>
+ * app.get('/forecast', requirePayment({ client, price: '0.05 GBP', refundOnFailure: true }), (c) =>
  *   c.text(`Rain, ${c.var.payment.payer}.`),
  * );
  */
 export function requirePayment(
   options: RequirePaymentOptions,
 ): MiddlewareHandler<{ Variables: { payment: Paid } }> {
-  checkOptions(options, 'client price publicUrl maxBodyBytes into roots onUnknownOutcome clock');
-  const { price, publicUrl, maxBodyBytes = 1024 * 1024 } = options;
-  if (typeof price !== 'function') readAmount(price, 'price');
-  if (!(maxBodyBytes >= 0))
-    refuse('malformed', 'maxBodyBytes must be 0 or more', { field: 'maxBodyBytes' });
-  const base = publicUrl === undefined ? undefined : baseOf(publicUrl, 'publicUrl');
-  const till = createTill(options);
+  const checkout = createCheckout(options);
 
   return async (context, next) => {
     if (context.get('payment')) throw new Error('requirePayment is mounted twice on this path');
     const { req } = context;
-    const body = await readBody(req, maxBodyBytes);
-    if (!body)
-      return decline(
-        context,
-        new Refusal('too_large', `the body has more than ${maxBodyBytes} bytes`),
-      );
-    const amount = readAmount(typeof price === 'function' ? await price(context) : price, 'price');
-    // Forwarding headers are not believed: anyone can send them.
-    const { origin, pathname, search } = new URL(req.url);
-    const url = (base ?? origin) + pathname + search;
-    const binding = bindingOf(req.method, url, body);
-    const presented = req.header(PAYMENT_HEADER);
-    let paid: Paid;
+    const sale = await checkout(
+      {
+        method: req.method,
+        url: req.url,
+        header: (name) => req.header(name),
+        readBody: (maxBytes) => readBody(req, maxBytes),
+      },
+      context,
+    );
+    if (!('payment' in sale)) return context.newResponse(sale.body, sale);
+    context.set('payment', sale.payment);
     try {
-      if (!presented) {
-        const offer: Offer = { payee: await till.payee(), amount, object: binding.object };
-        context.header(OFFER_HEADER, JSON.stringify(offer));
-        refuse('payment_required', `this costs ${formatMoney(amount)}, paid to ${offer.payee}`);
-      }
-      paid = await till.take(presented, binding, amount, referenceOf(req.method, url));
+      await next();
     } catch (error) {
-      if (error instanceof Refusal) return decline(context, error);
+      await sale.refundFailure?.();
       throw error;
     }
-    context.set('payment', paid);
-    await next();
-    context.header(REDEEMED_HEADER, paid.cheque);
-    // A shared cache would give the next caller what this one paid for.
-    if (!context.res.headers.has('Cache-Control')) context.header('Cache-Control', 'no-store');
+    // Hono turns a thrown error into a response, and a handler's lack of one into a 500.
+    const isAnswered = context.finalized;
+    if (context.error || !isAnswered || context.res.status >= 500) await sale.refundFailure?.();
+    sale.stamp({
+      names: [...context.res.headers.keys()],
+      get: (name) => context.res.headers.get(name) ?? undefined,
+      set: (name, value) => context.header(name, value),
+    });
     return undefined;
   };
 }
 
-function decline(context: Context, refusal: Refusal): Response {
-  const response = problemResponse(refusal);
-  context.header('Cache-Control', 'no-store');
-  return context.newResponse(response.body, response);
+async function readBody(
+  request: HonoRequest,
+  maxBytes: number,
+): Promise<BodySpellings | undefined> {
+  const { method, headers, signal, bodyUsed } = request.raw;
+  if (method === 'GET' || method === 'HEAD') return [new Uint8Array()];
+  if (Number(headers.get('Content-Length')) > maxBytes) return undefined;
+  const spellings = await (bodyUsed ? keptBody(request) : readStream(request.raw.body, maxBytes));
+  if (!spellings || spellings[0].length > maxBytes) return undefined;
+  const body = spellings[0] as Uint8Array<ArrayBuffer>;
+  request.raw = new Request(request.url, { method, headers, signal, body });
+  return spellings;
 }
 
-/** Returns nothing for a body over the limit, and leaves any other for the handler to read. */
-async function readBody(request: HonoRequest, maxBytes: number): Promise<Uint8Array | undefined> {
-  const { method, headers, signal } = request.raw;
-  if (method === 'GET' || method === 'HEAD') return new Uint8Array();
-  if (Number(headers.get('Content-Length')) > maxBytes) return undefined;
-  // Earlier middleware, such as a validator, has read it, and Hono has kept it.
-  const stream = request.raw.bodyUsed ? (await request.blob()).stream() : request.raw.body;
+/** Earlier middleware, such as a validator, has read it. Hono keeps it as it was first asked for. */
+async function keptBody(request: HonoRequest): Promise<BodySpellings> {
+  const [keptAs] = Object.keys(request.bodyCache);
+  if (!keptAs)
+    throw new Error('the body was read from c.req.raw before requirePayment: read it from c.req');
+  if (keptAs === 'formData')
+    return spellingsOfForm(await request.formData(), request.header('Content-Type') ?? '');
+  if (keptAs === 'text') return spellingsOfText(await request.text());
+  return [new Uint8Array(await request.arrayBuffer())];
+}
+
+async function readStream(
+  stream: ReadableStream<Uint8Array> | null,
+  maxBytes: number,
+): Promise<BodySpellings | undefined> {
   const chunks: Uint8Array[] = [];
   let size = 0;
   const reader = stream?.getReader();
@@ -108,7 +92,5 @@ async function readBody(request: HonoRequest, maxBytes: number): Promise<Uint8Ar
     if (size > maxBytes) return undefined;
     chunks.push(chunk.value);
   }
-  const body = Buffer.concat(chunks);
-  request.raw = new Request(request.url, { method, headers, signal, body });
-  return body;
+  return [Buffer.concat(chunks)];
 }

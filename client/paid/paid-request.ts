@@ -8,27 +8,57 @@ import { sha256 } from '../../shared/saproxy/token.js';
 
 export const OFFER_HEADER = 'Countersign-Offer';
 export const PAYMENT_HEADER = 'Countersign-Payment';
+export const WITHDRAW_HEADER = 'Countersign-Withdraw';
 export const REDEEMED_HEADER = 'Countersign-Redeemed';
+export const REFUNDED_HEADER = 'Countersign-Refunded';
+/** Added by `payingFetch`, so that even a gateway's error names the cheque. */
+export const CHEQUE_HEADER = 'Countersign-Cheque';
 
-/** A provider may add members, which a customer ignores. */
-export const Offer = z.object({ payee: Principal, amount: Money, object: z.string() });
+/** How long a cheque lasts by default, and so how long an unredeemed one holds its funds. */
+export const CHEQUE_LIFETIME_SECONDS = 300;
+
+/**
+ * What a provider can do that one of version 0.1 cannot: verify grants that renew, take the
+ * customer's request token to the bank, and decline a cheque that its customer has withdrawn.
+ */
+export type Feature = 'periods' | 'relay' | 'withdraw';
+
+/** A provider may add members and features, which a customer ignores. */
+export const Offer = z.object({
+  payee: Principal,
+  amount: Money,
+  /** Stands for the URL as it reached the provider. */
+  object: z.string(),
+  canonicalObject: z.string().optional(),
+  /** The hash of the body as it reached the provider. */
+  body: z.string().optional(),
+  features: z.array(z.string()).optional(),
+});
 export type Offer = z.infer<typeof Offer>;
+
+export function hasFeature({ features = [] }: Offer, feature: Feature): boolean {
+  return features.includes(feature);
+}
 
 /** The claims of a request token that stand for one HTTP request. */
 export interface Binding {
   object: string;
   rights: { actions: [string] };
-  details: { body: string };
+  details: { body: string; withdraw?: string };
 }
 
 /** A claim holds 256 characters at most, so the URL and the body are bound by their hashes. */
 export function bindingOf(method: string, url: string, body: Uint8Array): Binding {
-  const { origin, pathname, search } = new URL(url);
   return {
-    object: `url:${sha256(origin + pathname + search)}`,
+    object: objectOf(url),
     rights: { actions: [method.toUpperCase()] },
     details: { body: sha256(body) },
   };
+}
+
+export function objectOf(url: string): string {
+  const { origin, pathname, search } = new URL(url);
+  return `url:${sha256(origin + pathname + search)}`;
 }
 
 /**

@@ -2,25 +2,32 @@
 
 import { randomUUID } from 'node:crypto';
 import type { Cheque, Guarantee } from '../../shared/api/cheques.js';
-import type { IssuedToken } from '../../shared/api/tokens.js';
-import { formatMoney } from '../../shared/saproxy/amounts.js';
+import { chequeIn, topOf, treeIn } from '../../shared/drafting/bundles.js';
+import { draftToken } from '../../shared/drafting/draft-token.js';
+import type { ClaimsOf } from '../../shared/saproxy/claims.js';
 import { parseJson } from '../../shared/saproxy/json.js';
+import type { Signer } from '../../shared/saproxy/keys.js';
 import type { Money } from '../../shared/saproxy/money.js';
-import { qualify } from '../../shared/saproxy/party.js';
+import { realmOf } from '../../shared/saproxy/party.js';
 import { Refusal, refuse } from '../../shared/saproxy/refusal.js';
 import { checkShape } from '../../shared/saproxy/shape.js';
+import { sha256 } from '../../shared/saproxy/token.js';
 import type { Api } from '../api.js';
-import { lowerCase, readAmount } from '../input.js';
+import { readAmount } from '../input.js';
+import { lookUpsOver } from '../look-ups.js';
 import { checkOptions } from '../options.js';
-import { backOff, isWorthRepeating } from '../patience.js';
 import { type PayInput, pay } from '../pay.js';
+import { sign } from '../signing.js';
 import { DEFAULT_RETRIES, type Fetch } from '../transport.js';
+import { type Call, deliver, fitsInHeader, namingCheque, type Send } from './deliver.js';
+import { agreedBody, agreedUrl, checkNoPeriods, checkPayee, checkPrice } from './offer-checks.js';
 import {
+  type Binding,
   bindingOf,
+  CHEQUE_LIFETIME_SECONDS,
+  hasFeature,
   OFFER_HEADER,
   Offer,
-  PAYMENT_HEADER,
-  REDEEMED_HEADER,
   referenceOf,
 } from './paid-request.js';
 
@@ -39,35 +46,114 @@ export interface PayingFetchOptions extends Pick<PayInput, 'account' | 'proofs' 
   fetch?: Fetch;
 }
 
-interface Call extends RequestInit {
-  url: string;
-  method: string;
-  headers: Headers;
-  body?: Blob;
-  signal: AbortSignal;
-}
-
-/** API Gateway takes 10,240 bytes of request line and headers. The rest is for what proxies add. */
-const HEAD_BYTES = 8000;
-const LOOPBACK = /^(localhost|127(\.\d+){3}|\[::1\])$/;
+/** The fields of the request token, but for its payment. */
+type RequestFields = Binding & { to: string; expiresAt: string; as: [] };
 
 export function payingFetch(
   api: Api,
-  clock: () => number,
+  { clock, signer }: { clock: () => number; signer?: Signer },
   options: PayingFetchOptions,
 ): typeof fetch {
   checkOptions(
     options,
     'account proofs as ceiling payees lifetimeSeconds collectConsents retries fetch',
   );
-  const { account, proofs, as, lifetimeSeconds = 300 } = options;
+  const { account, proofs, as, retries = DEFAULT_RETRIES } = options;
+  const { lifetimeSeconds = CHEQUE_LIFETIME_SECONDS } = options;
   const ceiling = readAmount(options.ceiling, 'ceiling');
   if (!(lifetimeSeconds >= 120 && Number.isFinite(lifetimeSeconds))) {
     const rule = 'lifetimeSeconds must be at least 120, to leave the provider time to redeem';
     refuse('malformed', rule, { field: 'lifetimeSeconds' });
   }
-  const send = async ({ url, ...init }: Call): Promise<Response> =>
-    (options.fetch ?? fetch)(url, init);
+  const send: Send = async ({ url, ...init }) => (options.fetch ?? fetch)(url, init);
+  let realm: string | undefined;
+
+  /** Pays as the offer asks, or else refuses with nothing held. */
+  async function payFor(call: Call, offer: Offer, terms: Partial<PayInput>): Promise<Guarantee> {
+    const { signal } = call;
+    const fields = { ...terms, account, proofs, as, to: offer.payee, amount: offer.amount };
+    const knowsPeriods = hasFeature(offer, 'periods');
+    if (!knowsPeriods) {
+      const shown = as?.join() || undefined;
+      const grants = (proofs ?? []).map((id) => api.getGrant({ id, as: shown }, { signal }));
+      checkNoPeriods((await Promise.all(grants)).map(({ bundle }) => bundle));
+    }
+    const once = { idempotencyKey: randomUUID(), signal };
+    try {
+      return await pay(api, fields, once);
+    } catch (error) {
+      const { missing, token: id } = error instanceof Refusal ? error.facts : {};
+      if (!missing?.length || !id) throw error;
+      try {
+        if (!options.collectConsents) throw error;
+        await options.collectConsents(await api.getCheque({ id }, { signal }));
+        if (!knowsPeriods) checkNoPeriods((await api.getCheque({ id }, { signal })).consents ?? []);
+        return await pay(api, fields, once);
+      } catch (failure) {
+        // No request will follow, so a late consent must not pay. Failing this, the cheque soon expires.
+        await api.revoke({ target: id }).catch(() => undefined);
+        throw failure;
+      }
+    }
+  }
+
+  /** Signs for a self-held key with no call to the bank: the guarantee holds all that is needed. */
+  async function signHere(
+    key: Signer,
+    fields: RequestFields,
+    { cheque, bundle }: Guarantee,
+  ): Promise<string> {
+    const certificate = treeIn(bundle, chequeIn(bundle, cheque).claims.iss, 'certificate');
+    const { to: name } = topOf(certificate) as ClaimsOf<'certificate'>;
+    const lookUps = { ...lookUpsOver(api, name), cheque: async () => ({ bundle }) };
+    const drafter = { name, realm: realmOf(name), lookUps };
+    const { draft } = await draftToken(drafter, 'request', { ...fields, cheque });
+    const validity = { notBefore: new Date(clock()), expiresAt: fields.expiresAt };
+    return sign({ signer: key, certificate }, draft, validity);
+  }
+
+  /** The request's bundle. One too long for a header goes by its id, so must be with the bank. */
+  async function present(
+    call: Call,
+    offer: Offer,
+    fields: RequestFields,
+    guarantee: Guarantee,
+  ): Promise<string> {
+    const { cheque } = guarantee;
+    const own = signer && (await signHere(signer, fields, guarantee));
+    if (own && hasFeature(offer, 'relay') && fitsInHeader(call, own)) return own;
+    const input = own ? { bundle: own } : { ...fields, cheque };
+    const { id, bundle } = await api.request(input, { signal: call.signal });
+    return fitsInHeader(call, bundle) ? bundle : id;
+  }
+
+  async function buy(call: Call, bytes: Uint8Array<ArrayBuffer>, offer: Offer): Promise<Response> {
+    const { method, headers, signal } = call;
+    checkPrice(offer.amount, ceiling);
+    await checkPayee(call.url, offer.payee, options.payees, async () => {
+      realm ??= (await api.discover({}, { signal })).realm;
+      return realm;
+    });
+    const url = agreedUrl(call.url, offer);
+    const binding = bindingOf(method, url, await agreedBody(bytes, headers, offer));
+    const secret = hasFeature(offer, 'withdraw') ? randomUUID() : undefined;
+    if (secret) binding.details.withdraw = sha256(secret);
+
+    const expiresAt = new Date(clock() + lifetimeSeconds * 1000).toISOString();
+    const guarantee = await payFor(call, offer, { expiresAt, reference: referenceOf(method, url) });
+    const { cheque } = guarantee;
+    try {
+      const fields: RequestFields = { ...binding, to: offer.payee, expiresAt, as: [] };
+      const payment = await present(call, offer, fields, guarantee).catch((cause: unknown) => {
+        if (!(cause instanceof Refusal)) throw cause;
+        const rule = `${cause.message}; nothing was sent, and the cheque ${cheque} holds its funds until it expires`;
+        throw new Refusal(cause.code, rule, { token: cheque }, { cause });
+      });
+      return await deliver(send, call, { cheque, payment, secret }, retries);
+    } catch (error) {
+      throw namingCheque(error, cheque);
+    }
+  }
 
   return async (input, init) => {
     const request = new Request(input, init);
@@ -86,26 +172,7 @@ export function payingFetch(
 
     const call = { ...unpaid, url: answer.redirected ? destinationOf(unpaid, answer.url) : url };
     const offer = checkShape(Offer, parseJson(Buffer.from(offered), 'the offer'), 'the offer');
-    const binding = bindingOf(method, call.url, bytes);
-    checkPrice(offer.amount, ceiling);
-    await checkPayee(api, call, offer.payee, options.payees);
-    if (offer.object !== binding.object) {
-      const rule = 'the offer is for another URL; a provider behind a proxy must set its publicUrl';
-      refuse('objective_mismatch', rule);
-    }
-
-    const reference = referenceOf(method, call.url);
-    const terms = { to: offer.payee, expiresAt: new Date(clock() + lifetimeSeconds * 1000) };
-    const fields = { ...terms, account, amount: offer.amount, reference, proofs, as };
-    const { cheque } = await guaranteed(api, fields, signal, options.collectConsents);
-    const signed = await api
-      .request({ ...terms, ...binding, cheque, as: [] }, { signal })
-      .catch((cause: unknown) => {
-        if (!(cause instanceof Refusal)) throw cause;
-        const rule = `${cause.message}; nothing was sent, and the cheque ${cheque} holds its funds until it expires`;
-        throw new Refusal(cause.code, rule, { token: cheque }, { cause });
-      });
-    return deliver(send, withPayment(call, signed), cheque, options.retries ?? DEFAULT_RETRIES);
+    return buy(call, bytes, offer);
   };
 }
 
@@ -115,93 +182,4 @@ function destinationOf({ url, method }: Call, destination: string): string {
   if (origin === new URL(url).origin && (method === 'GET' || method === 'HEAD')) return destination;
   const rule = `the request was redirected to ${origin}${pathname}, which asks to be paid: to pay, call that address itself`;
   return refuse('wrong_recipient', rule);
-}
-
-function checkPrice(price: Money, ceiling: Money): void {
-  const rule = `the price is ${formatMoney(price)}, and the ceiling is ${formatMoney(ceiling)}`;
-  if (price.currency !== ceiling.currency) refuse('currency_mismatch', rule);
-  if (BigInt(price.minor) > BigInt(ceiling.minor)) refuse('rights_exceeded', rule);
-}
-
-async function checkPayee(
-  api: Api,
-  { url, signal }: Call,
-  payee: string,
-  allowed?: readonly string[],
-): Promise<void> {
-  const field = 'payees';
-  if (allowed) {
-    const names = allowed.map(lowerCase);
-    if (names.includes(payee)) return;
-    const { realm } = await api.discover({}, { signal });
-    if (names.some((name) => qualify(name, realm) === payee)) return;
-    refuse('wrong_recipient', `the server wants ${payee} paid, who is not among the payees`, {
-      field,
-    });
-  }
-  const { protocol, hostname } = new URL(url);
-  if (protocol !== 'https:' && !LOOPBACK.test(hostname)) {
-    const rule =
-      'anyone on the way can change an offer sent over http: use https, or name the payees';
-    refuse('wrong_recipient', rule, { field });
-  }
-}
-
-async function guaranteed(
-  api: Api,
-  fields: PayInput,
-  signal: AbortSignal,
-  collectConsents: PayingFetchOptions['collectConsents'],
-): Promise<Guarantee> {
-  const options = { idempotencyKey: randomUUID(), signal };
-  try {
-    return await pay(api, fields, options);
-  } catch (error) {
-    const { missing, token: id } = error instanceof Refusal ? error.facts : {};
-    if (!missing?.length || !id) throw error;
-    try {
-      if (!collectConsents) throw error;
-      await collectConsents(await api.getCheque({ id }, { signal }));
-      return await pay(api, fields, options);
-    } catch (failure) {
-      // No request will follow, so a late consent must not pay. Failing this, the cheque soon expires.
-      await api.revoke({ target: id }).catch(() => undefined);
-      throw failure;
-    }
-  }
-}
-
-/** A tree too long for a header goes by its id, and the provider fetches it from the bank. */
-function withPayment(call: Call, { id, bundle }: IssuedToken): Call {
-  const headers = new Headers(call.headers);
-  headers.set(PAYMENT_HEADER, bundle);
-  const lines = Array.from(headers, ([name, value]) => `${name}: ${value}\r\n`);
-  if (call.url.length + lines.join('').length > HEAD_BYTES) headers.set(PAYMENT_HEADER, id);
-  // Whoever sees the header can spend it, so it must not follow a redirect.
-  return { ...call, headers, redirect: 'manual' };
-}
-
-/** Every try carries the same cheque, so none can pay twice. */
-async function deliver(
-  send: (call: Call) => Promise<Response>,
-  call: Call,
-  cheque: string,
-  retries: number,
-): Promise<Response> {
-  for (let tries = 0; ; tries++) {
-    const isLast = !(tries < retries);
-    const response = await send(call).catch((cause: unknown) => {
-      call.signal.throwIfAborted();
-      if (!isLast) return undefined;
-      const rule = `no answer came to the paid request; the cheque ${cheque} may have been redeemed`;
-      throw new Refusal('unavailable', rule, { token: cheque }, { cause });
-    });
-    if (
-      response &&
-      (isLast || response.headers.has(REDEEMED_HEADER) || !isWorthRepeating(response.status))
-    )
-      return response;
-    await response?.body?.cancel();
-    await backOff(tries, response?.headers, call.signal);
-  }
 }

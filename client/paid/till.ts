@@ -1,18 +1,13 @@
-// The provider's side of paying for a request: checks a payment, and redeems it for one caller only.
+// Redeems a cheque for one caller only, however many instances are shown it at once.
 import { randomUUID } from 'node:crypto';
 import type { Redemption } from '../../shared/api/cheques.js';
 import type { Payment } from '../../shared/payments/payment.js';
-import { isTokenId } from '../../shared/saproxy/claims.js';
 import type { Money } from '../../shared/saproxy/money.js';
-import { Refusal, type RefusalCode, type Refused, refuse } from '../../shared/saproxy/refusal.js';
-import { is } from '../../shared/saproxy/tree.js';
+import { Refusal, type RefusalCode, refuse } from '../../shared/saproxy/refusal.js';
 import type { Client } from '../client.js';
-import { createVerifier, type Verifier } from '../verifier.js';
-import type { Binding } from './paid-request.js';
+import { blameProvider, keepTrust, type Trusted } from './trust.js';
 
 export interface TillOptions {
-  /** The provider's own client. Cheques must be made out to its principal. */
-  client: Pick<Client, 'me' | 'discover' | 'getRequest' | 'redeem'>;
   /** The account to pay into. By default, the provider's only one in the price's currency. */
   into?: string;
   /** The roots to trust. By default, those that the bank first names. */
@@ -23,162 +18,115 @@ export interface TillOptions {
   clock?: () => number;
 }
 
-/** A cheque that has been redeemed for the request in hand. */
-export interface Paid extends Redemption {
+export const TILL_OPTIONS = 'into roots onUnknownOutcome clock';
+
+/** A payment that has passed every check that can be made offline. */
+export interface Accepted {
+  payment: Payment;
+  /** The guarantee's bundle. */
+  bundle: string;
+  amount: Money;
+  /** The bundle of a customer's request, for the bank to put on record with the redemption. */
+  request?: string;
+}
+
+export interface Redeemed extends Redemption {
   payer: string;
 }
 
 export interface Till {
-  payee(): Promise<string>;
-  /** Throws a `Refusal` for the customer to see. Any other error is the provider's to put right. */
-  take(presented: string, binding: Binding, price: Money, reference: string): Promise<Paid>;
+  trust(): Promise<Trusted>;
+  /** False once the bank has turned out too old to take a customer's request. */
+  canRelay(): boolean;
+  /**
+   * Redeems what `accept` returns. `purchase` stands for the payment and what it buys: one that may
+   * be paid already is settled without being judged again, since it may have grown old meanwhile.
+   * Throws a `Refusal` for the customer to see. Any other error is the provider's to put right.
+   */
+  take(purchase: string, accept: () => Promise<Accepted>): Promise<Redeemed>;
 }
 
-interface Trusted {
-  payee: string;
-  verifier: Verifier;
-}
-
-interface Attempt {
+interface Attempt extends Accepted {
   idempotencyKey: string;
-  amount: Money;
 }
 
-const REFRESH_MS = 300_000;
-/** Redemption follows at once, so this only has to cover retries and the bank's clock. */
-const MIN_REMAINING_SECONDS = 60;
 const MAX_UNSETTLED = 10_000;
+const RELAY_PAUSE_MS = 3_600_000;
 
-/** The bank's refusals that are about the cheque, and not about how the provider is set up. */
-const CUSTOMERS_CONCERN: readonly RefusalCode[] = [
+const CHEQUE_IS_UNPAYABLE: readonly RefusalCode[] = [
   'already_redeemed',
   'declined',
   'expired',
   'guarantee_required',
 ];
 
-export function createTill(options: TillOptions): Till {
-  const { client, into, clock = Date.now, onUnknownOutcome = warn } = options;
-  const revoked = new Set<string>();
-  let trusted: Trusted | undefined;
-  let fetching: Promise<Trusted> | undefined;
-  let fetchedAtMs = 0;
-  /** Redemptions with an unknown outcome, by request. */
+export function createTill(
+  client: Pick<Client, 'me' | 'discover' | 'redeem'>,
+  { into, roots, clock = Date.now, onUnknownOutcome = warn }: TillOptions,
+): Till {
+  /** Redemptions with an unknown outcome, by purchase. */
   const unsettled = new Map<string, Attempt[]>();
-  const leaveUnsettled = (request: string, attempt: Attempt): void => {
-    unsettled.set(request, [...(unsettled.get(request) ?? []), attempt]);
+  const leaveUnsettled = (purchase: string, attempts: Attempt[]): void => {
+    unsettled.set(purchase, [...(unsettled.get(purchase) ?? []), ...attempts]);
     if (unsettled.size > MAX_UNSETTLED) unsettled.delete(unsettled.keys().next().value as string);
   };
+  let relayFromMs = 0;
 
-  const fetchTrust = async (): Promise<Trusted> => {
-    const [discovery, payee] = await Promise.all([
-      client.discover(),
-      trusted?.payee ?? client.me().then(({ name }) => name),
-    ]);
-    for (const id of discovery.revoked) revoked.add(id);
-    trusted ??= {
-      payee,
-      verifier: createVerifier({ roots: options.roots ?? discovery.roots, revoked }),
-    };
-    return trusted;
+  const redeem = async (attempt: Attempt): Promise<Redeemed> => {
+    const { bundle, amount, request, idempotencyKey, payment } = attempt;
+    try {
+      const fields = { bundle, amount, into, request };
+      const { replayed: _, ...redemption } = await client.redeem(fields, { idempotencyKey });
+      return { ...redemption, payer: payment.payer };
+    } catch (error) {
+      if (!(request && error instanceof Refusal && isUnknownField(error))) throw error;
+      relayFromMs = clock() + RELAY_PAUSE_MS;
+      attempt.request = undefined;
+      return redeem(attempt);
+    }
   };
-
-  const trust = async (): Promise<Trusted> => {
-    if (trusted && clock() - fetchedAtMs < REFRESH_MS) return trusted;
-    fetching ??= fetchTrust()
-      // An old list will do for now, since the bank has the last word at redemption.
-      .catch((error: unknown) => trusted ?? passOn(error))
-      .finally(() => {
-        fetching = undefined;
-        fetchedAtMs = clock();
-      });
-    return fetching;
-  };
-
-  const fetchBundle = (id: string): Promise<string> =>
-    client.getRequest({ id }).then(
-      ({ bundle }) => bundle,
-      (error: Refusal) =>
-        error.code === 'not_found'
-          ? refuse('missing_proof', 'the bank has no such request to this provider', { token: id })
-          : passOn(error),
-    );
 
   return {
-    payee: async () => (await trust()).payee,
-    async take(presented, binding, price, reference) {
-      const known = await trust();
-      const bundle = isTokenId(presented) ? await fetchBundle(presented) : presented;
-      const { request, guarantee, payment } = check(known, bundle, binding, {
-        amount: price,
-        reference,
-        now: new Date(clock()),
-      });
+    trust: keepTrust(client, roots, clock),
+    canRelay: () => clock() >= relayFromMs,
+    async take(purchase, accept) {
       // The bank says "paid" only to the holder of one key. A key is new, or else is taken over from
       // a caller that was not served, so no two callers in any number of instances share one.
-      const attempts = unsettled.get(request) ?? [{ idempotencyKey: randomUUID(), amount: price }];
-      unsettled.delete(request);
-      let failure: unknown;
-      for (let attempt = attempts[0]; attempt; attempt = attempts[0]) {
-        const { idempotencyKey, amount } = attempt;
+      const earlier = unsettled.get(purchase);
+      unsettled.delete(purchase);
+      const attempts = earlier ?? [{ ...(await accept()), idempotencyKey: randomUUID() }];
+      for (;;) {
+        const attempt = attempts[0] as Attempt;
         try {
-          const { replayed: _, ...redemption } = await client.redeem(
-            { bundle: guarantee, amount, into },
-            { idempotencyKey },
-          );
-          return { ...redemption, payer: payment.payer };
+          return await redeem(attempt);
         } catch (error) {
-          failure = error;
-          if (!(error instanceof Refusal) || error.code !== 'already_redeemed') break;
-          attempts.shift();
+          if (isAboutCheque(error, attempt.payment)) {
+            // Another of the keys may be the one that was paid.
+            attempts.shift();
+            if (attempts.length > 0) continue;
+            throw error;
+          }
+          const isUnknown = error instanceof Refusal && error.facts.idempotencyKey !== undefined;
+          if (isUnknown || earlier || !(error instanceof Refusal))
+            leaveUnsettled(purchase, attempts);
+          if (!isUnknown) blameProvider(error);
+          await onUnknownOutcome(attempt.payment, error);
+          const rule = 'the bank did not say whether it has paid: send the same payment again';
+          refuse('unavailable', rule, { token: attempt.payment.cheque });
         }
       }
-      for (const attempt of attempts) leaveUnsettled(request, attempt);
-      if (!(failure instanceof Refusal && failure.facts.idempotencyKey)) return passOn(failure);
-      await onUnknownOutcome(payment, failure);
-      const rule = 'the bank did not say whether it has paid: send the same payment again';
-      return refuse('unavailable', rule, { token: payment.cheque });
     },
   };
 }
 
-/** All that can be checked offline. The verifier ties the cheque's signer and payee to the request's. */
-function check(
-  { payee, verifier }: Trusted,
-  bundle: string,
-  binding: Binding,
-  { now, ...price }: { amount: Money; reference: string; now: Date },
-): { request: string; guarantee: string; payment: Payment } {
-  // Anyone who pays may ask.
-  const { top, payment: guarantee } = orThrow(
-    verifier.verify(bundle, { audience: payee, policy: () => true, now }),
-  );
-  const token = top.id;
-  if (!is(top, 'request') || !guarantee)
-    refuse('guarantee_required', 'the payment is not a request with a guaranteed cheque', {
-      token,
-    });
-  const { object, rights, details } = top.claims;
-  const wrong = (what: string): never =>
-    refuse('objective_mismatch', `the payment is for another ${what}`, { token });
-  if (rights.actions.join(' ') !== binding.rights.actions[0]) wrong('method');
-  if (object !== binding.object) wrong('URL');
-  if (details?.body !== binding.details.body) wrong('body');
-  const terms = { payee, ...price, now, minRemainingSeconds: MIN_REMAINING_SECONDS };
-  return { request: token, guarantee, payment: orThrow(verifier.verifyPayment(guarantee, terms)) };
+/** The code alone does not say: what has `expired` may be the provider's own certificate. */
+function isAboutCheque(error: unknown, { cheque, guarantee }: Payment): boolean {
+  if (!(error instanceof Refusal && CHEQUE_IS_UNPAYABLE.includes(error.code))) return false;
+  return error.facts.token === cheque || error.facts.token === guarantee;
 }
 
-function orThrow<T extends { ok: true }>(result: T | Refused): T {
-  return result.ok ? result : refuse(result.code, result.rule, { token: result.token });
-}
-
-function passOn(cause: unknown): never {
-  if (!(cause instanceof Refusal)) throw cause;
-  // Its own words can name the bank's address, or the provider's key.
-  if (cause.code === 'unavailable' || cause.code === 'internal')
-    refuse('unavailable', 'the provider cannot reach its bank just now');
-  if (CUSTOMERS_CONCERN.includes(cause.code)) throw cause;
-  throw new Error(`Countersign refused the provider (${cause.code}): ${cause.message}`, { cause });
+function isUnknownField({ code, facts }: Refusal): boolean {
+  return code === 'malformed' && facts.field === 'request';
 }
 
 function warn({ cheque }: Payment, { message }: Refusal): void {

@@ -5,7 +5,8 @@ import { Hono } from 'hono';
 
 export function createWeatherApi(client: Client, publicUrl?: string): Hono {
   const app = new Hono();
-  app.get('/forecast/:city', requirePayment({ client, price: '0.05 GBP', publicUrl }), (c) =>
+  const paid = requirePayment({ client, price: '0.05 GBP', publicUrl, refundOnFailure: true });
+  app.get('/forecast/:city', paid, (c) =>
     c.json({ city: c.req.param('city'), outlook: 'rain', soldTo: c.var.payment.payer }),
   );
   return app;

@@ -41,28 +41,32 @@ it("runs every snippet and command of the provider's guide, and sees what it sho
     ...Object.fromEntries(own),
     COUNTERSIGN_CONFIG_DIR: join(cwd, 'config'),
   };
-  const [bankPort, apiPort] = await freePorts(2);
+  const [bankPort, ...apiPorts] = await freePorts(5);
   // The page is followed to the letter, but for its ports and its own copy of the database.
   const adapt = (code) =>
     code
-      .replace(/\b(8402|3000)\b/g, (port) => (port === '8402' ? bankPort : apiPort))
+      .replace(/\b(8402|300[0-3])\b/g, (port) => apiPorts[port - 3000] ?? bankPort)
       .replace('countersign serve', `$& --port ${bankPort}`)
       .replaceAll('npx countersign', 'node node_modules/countersign/dist/cli/main.js');
 
   let stdout = '';
   let compared = 0;
   for (const { language, tags, code, line } of docBlocks('docs/providers.md')) {
-    if (language === 'js') writeFileSync(join(cwd, tags[0]), adapt(code));
-    else if (tags.includes('background')) await startInBackground(adapt(code), { cwd, env });
-    else if (language === 'sh')
+    // The exchange's own test speaks what these show.
+    if (language === 'json') continue;
+    if (language === 'js') writeFileSync(join(cwd, /^\/\/ (\S+)/.exec(code)[1]), adapt(code));
+    else if (tags.includes('background')) {
+      const commands = adapt(code).trim().split(' & ');
+      await Promise.all(commands.map((command) => startInBackground(command, { cwd, env })));
+    } else if (language === 'sh')
       ({ stdout } = await promisify(execFile)('sh', ['-ec', adapt(code)], { cwd, env }));
     else {
       expect(stdout, `line ${line}`).toBe(code);
       compared++;
     }
   }
-  expect(compared).toBe(2);
-  expect(stdout).toMatch(/pass 2\b/);
+  expect(compared).toBe(1);
+  expect(stdout).toMatch(/pass 1\b/);
 });
 
 it('names every flaw that a test cheque can have', () => {

@@ -53,7 +53,7 @@ it('loads no AWS code for the client, the middleware or test cheques, until KMS 
   writeFileSync(join(folder, 'hook.js'), hook);
   const script = `
     (await import('node:module')).register('./hook.js', import.meta.url);
-    await import('countersign/hono');
+    for (const entry of ['hono', 'node', 'x402']) await import('countersign/' + entry);
     await (await import('countersign/testing')).createTestCheques();
     const { kmsSigner } = await import('countersign');
     await kmsSigner('key', { send() {} }).catch(({ message }) => console.log(message));`;

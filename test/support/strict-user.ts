@@ -1,6 +1,13 @@
 // Never run: compiled against the built package, to hold its types to what a user would write.
+
+import { createServer } from 'node:http';
+import { x402Client } from '@x402/core/client';
+import { x402ResourceServer } from '@x402/core/server';
 import { createClient, createOperator, type Money, type Policy, type Rights } from 'countersign';
 import { requirePayment } from 'countersign/hono';
+import { requirePayment as requireInNode } from 'countersign/node';
+import { clientScheme, facilitator, networkOf, serverScheme } from 'countersign/x402';
+import express, { type Request } from 'express';
 import { Hono } from 'hono';
 
 export const client = createClient({ url: '', apiKey: process.env.API_KEY });
@@ -38,6 +45,19 @@ export const app = new Hono<{ Variables: { user: string } }>().get(
   requirePayment({ client, price: (c) => (c.req.query('days') ? '2 GBP' : '1 GBP') }),
   (c) => c.text(c.var.payment.payer + c.var.user + c.req.param('city').length),
 );
+
+const byDays = requireInNode({
+  client,
+  price: (req: Request) => (req.query.days ? '2 GBP' : '1 GBP'),
+});
+const fixed = requireInNode({ client, price: '1 GBP', refundOnFailure: true });
+express().get('/:city', byDays, (req, res) => res.send(req.payment?.payer));
+express().get('/:city', fixed, (req, res) => res.send(req.params.city.length));
+createServer((req, res) => fixed(req, res, () => req.payment?.refund('1 GBP')));
+
+const network = networkOf('bank.test');
+new x402Client().register(network, clientScheme(client, { account: id }));
+new x402ResourceServer(facilitator(client)).register(network, serverScheme(client));
 
 // @ts-expect-error A number has no currency.
 await client.pay({ account: id, to: 'shop', amount: 5 });

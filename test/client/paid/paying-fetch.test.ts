@@ -1,9 +1,15 @@
-import { once } from 'node:events';
-import { createServer } from 'node:http';
 import { getRequestListener } from '@hono/node-server';
-import { beforeAll, describe, expect, it, onTestFinished } from 'vitest';
-import { all, codeOf, gbp, openBank } from '../../support/bank.js';
-import { API, outcomeOf, paidApi, paidRequest, payingFetch } from '../../support/paid-api.js';
+import { beforeAll, describe, expect, it } from 'vitest';
+import { codeOf, gbp, openBank } from '../../support/bank.js';
+import {
+  API,
+  listenOnLoopback,
+  outcomeOf,
+  paidApi,
+  paidRequest,
+  payingFetch,
+  statusesOf,
+} from '../../support/paid-api.js';
 
 const REPORT = `${API}/report`;
 let [bank, shop] = [];
@@ -14,18 +20,11 @@ beforeAll(async () => {
 
 const customer = (options) => bank.person('alice', { pounds: 10, ...options });
 const isPaid = (init) => init.headers.has('Countersign-Payment');
-const statuses = async (person) => (await all(person.listCheques())).map(({ status }) => status);
 
-/** Serves on loopback, with the gateway's limit on headers. */
-async function listen(handle) {
-  const server = createServer(
-    { maxHeaderSize: 10_240 },
+const listen = (handle) =>
+  listenOnLoopback(
     getRequestListener((request) => handle(request), { overrideGlobalObjects: false }),
   );
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  onTestFinished(() => server.close().closeAllConnections());
-  return `http://127.0.0.1:${server.address().port}`;
-}
 
 describe('writes no cheque', () => {
   let alice;
@@ -69,13 +68,13 @@ describe('writes no cheque', () => {
     ],
   ])('for an offer %s', async (_, server, options, code) => {
     expect(await codeOf(payingFetch(alice, server(), options)(REPORT))).toBe(code);
-    expect(await statuses(alice)).toEqual([]);
+    expect(await statusesOf(alice)).toEqual([]);
   });
 
   it.each([200, 402, 503])('for a %i with no offer, which it hands back', async (status) => {
     const response = await payingFetch(alice, () => new Response('as it was', { status }))(REPORT);
     expect([response.status, await response.text()]).toEqual([status, 'as it was']);
-    expect(await statuses(alice)).toEqual([]);
+    expect(await statusesOf(alice)).toEqual([]);
   });
 
   it('without a ceiling', () => {
@@ -115,7 +114,7 @@ describe('its retries', () => {
     ];
     const flaky = (url, init) => ((isPaid(init) && faults.shift()) || api.fetch)(url, init);
     expect(await outcomeOf(payingFetch(alice, flaky, { retries: 2 })(REPORT))).toBe('200');
-    expect(await statuses(alice)).toEqual(['redeemed']);
+    expect(await statusesOf(alice)).toEqual(['redeemed']);
   });
 
   it('do not pay again when the response was lost', async () => {
@@ -127,7 +126,7 @@ describe('its retries', () => {
     expect(await outcomeOf(payingFetch(alice, losing, { retries: 2 })(REPORT))).toBe(
       '409 already_redeemed',
     );
-    expect(await statuses(alice)).toEqual(['redeemed']);
+    expect(await statusesOf(alice)).toEqual(['redeemed']);
   });
 
   it("leave alone a handler's failure, which was paid for", async () => {
@@ -144,7 +143,7 @@ describe('its retries', () => {
     expect(
       await outcomeOf(payingFetch(alice, (url) => api.fetch(url), { retries: 2 })(REPORT)),
     ).toBe('402 payment_required');
-    expect(await statuses(alice)).toEqual(['guaranteed']);
+    expect(await statusesOf(alice)).toEqual(['guaranteed']);
   });
 
   it('end by naming the cheque, whose hold is released within six minutes', async () => {
@@ -162,6 +161,119 @@ describe('its retries', () => {
   });
 });
 
+describe('names the cheque', () => {
+  /** Pays, and then never answers. */
+  const hanging = (api, onPaid) => async (url, init) => {
+    const response = await api.fetch(url, init);
+    if (!isPaid(init)) return response;
+    const aborted = new Promise((_, reject) =>
+      init.signal.addEventListener('abort', () => reject(init.signal.reason)),
+    );
+    onPaid();
+    return aborted;
+  };
+
+  it.each([
+    ['a time-out', () => new DOMException('too slow', 'TimeoutError')],
+    ['any other reason', () => new RangeError('too slow')],
+  ])("on the caller's own error for %s, in each call that shares the signal", async (_, make) => {
+    const [alice, api] = [await customer(), paidApi(bank, shop)];
+    const [controller, reason] = [new AbortController(), make()];
+    let paid = 0;
+    const fetch = payingFetch(
+      alice,
+      hanging(api, () => ++paid === 2 && controller.abort(reason)),
+    );
+    const errors = await Promise.all(
+      [1, 2].map(() => fetch(REPORT, { signal: controller.signal }).catch((error) => error)),
+    );
+    expect(errors).toContain(reason);
+    for (const error of errors) {
+      expect(error).toBeInstanceOf(reason.constructor);
+      expect([error.name, error.message]).toEqual([reason.name, 'too slow']);
+    }
+    expect(errors.map(({ facts }) => facts.token).sort()).toEqual(
+      api.served.map(({ cheque }) => cheque).sort(),
+    );
+  });
+
+  it("on a gateway's own error", async () => {
+    const [alice, api] = [await customer(), paidApi(bank, shop)];
+    const site = await listen(async (request) => {
+      const response = await api.fetch(request);
+      return response.ok ? new Response('too slow', { status: 504 }) : response;
+    });
+    const response = await payingFetch(alice)(site);
+    expect([response.status, response.url, await response.text()]).toEqual([
+      504,
+      `${site}/`,
+      'too slow',
+    ]);
+    expect(response.headers.get('Countersign-Cheque')).toBe(api.served[0].cheque);
+  });
+});
+
+describe('with a self-held key', () => {
+  const counting = (calls) => (url, init) => {
+    calls.push(`${init.method} ${new URL(url).pathname}`);
+    return bank.fetch(url, init);
+  };
+
+  it.each(['hosted', 'EdDSA'])(
+    'makes two calls in all, with a provider whose key is %s',
+    async (key) => {
+      const calls = [];
+      const provider = await bank.person('shop', { key });
+      const { apiKey, signer, account } = await customer({ key: 'ES256' });
+      const alice = { ...bank.client({ apiKey, signer, fetch: counting(calls) }), account };
+      const api = paidApi(bank, provider, { toBank: counting(calls) });
+      const fetch = payingFetch(alice, api.fetch, { payees: [provider.account] });
+      await fetch(REPORT);
+      calls.length = 0;
+      expect(await outcomeOf(fetch(REPORT))).toBe('200');
+      expect(calls).toHaveLength(2);
+      expect(calls[1]).toBe('POST /v1/redemptions');
+    },
+  );
+
+  it('leaves both sides the events and lists that a hosted key does', async () => {
+    const recordsAfter = async (key) => {
+      const [alice, provider] = [await customer({ key }), await bank.person('shop')];
+      await payingFetch(alice, paidApi(bank, provider).fetch)(REPORT);
+      bank.advance(30);
+      const types = async (person) =>
+        (await person.listEvents()).items.map(({ type }) => type).sort();
+      const [given] = (await alice.listRequests({ direction: 'given' })).items;
+      const [received] = (await provider.listRequests({ direction: 'received' })).items;
+      expect(await provider.getRequest({ id: given.id })).toMatchObject(received);
+      return [await types(alice), await types(provider)];
+    };
+    const hosted = await recordsAfter('hosted');
+    expect(hosted[1]).toContain('token.issued');
+    expect(await recordsAfter('ES256')).toEqual(hosted);
+  });
+
+  it('registers a request that must go by its id', async () => {
+    const api = paidApi(bank, shop);
+    const init = { headers: { 'X-Long': 'x'.repeat(6000) } };
+    const paid = await paidRequest(await customer({ key: 'ES256' }), api, REPORT, init);
+    expect(paid.headers.get('Countersign-Payment')).toMatch(/^[0-9a-f]{64}$/);
+    expect(await outcomeOf(api.fetch(REPORT, paid))).toBe('200');
+  });
+
+  it('is paid for even if the request that comes with the redemption is no good', async () => {
+    const [alice, provider] = [await customer({ key: 'ES256' }), await bank.person('shop')];
+    const { headers } = await paidRequest(alice, paidApi(bank, provider));
+    const forAnother = headers.get('Countersign-Payment');
+    const pay = () => alice.pay(alice.cheque(provider, 1));
+    for (const request of [forAnother, 'nonsense', (await pay()).bundle]) {
+      const { bundle } = await pay();
+      expect(await codeOf(provider.redeem({ bundle, request }))).toBe('ok');
+    }
+    expect((await provider.listRequests({ direction: 'received' })).items).toEqual([]);
+  });
+});
+
 describe('redirects', () => {
   it('are paid for only by a GET that stays at its origin', async () => {
     const [alice, api] = [await customer(), paidApi(bank, shop)];
@@ -175,7 +287,7 @@ describe('redirects', () => {
       'wrong_recipient',
     );
     expect(await outcomeOf(fetch(`${site}/old`))).toBe('200');
-    expect(await statuses(alice)).toEqual(['redeemed']);
+    expect(await statusesOf(alice)).toEqual(['redeemed']);
   });
 
   it('never carry a payment onwards', async () => {
@@ -244,6 +356,6 @@ describe("within the gateway's limit on headers", () => {
     expect(await codeOf(buy())).toBe('not_authorised');
     expect(await codeOf(buy(ask(rest.slice(3))))).toBe('not_authorised');
     expect(await outcomeOf(buy(ask(rest)))).toBe('200');
-    expect(await statuses(first)).toEqual(['redeemed', 'stopped', 'stopped']);
+    expect(await statusesOf(first)).toEqual(['redeemed', 'stopped', 'stopped']);
   });
 });

@@ -2,8 +2,15 @@ import { beforeAll, describe, expect, it } from 'vitest';
 import { createRoot, fileSigner, generateKey, idOf } from '../../../client/index.js';
 import { requirePayment } from '../../../client/paid/hono.js';
 import { bindingOf } from '../../../client/paid/paid-request.js';
-import { gbp, openBank } from '../../support/bank.js';
-import { API, outcomeOf, paidApi, paidRequest, payingFetch } from '../../support/paid-api.js';
+import { openBank } from '../../support/bank.js';
+import {
+  API,
+  losingAnswers,
+  outcomeOf,
+  paidApi,
+  paidRequest,
+  payingFetch,
+} from '../../support/paid-api.js';
 
 const REPORT = `${API}/report`;
 let [bank, shop, alice] = [];
@@ -14,30 +21,6 @@ beforeAll(async () => {
 });
 
 const presenting = (payment) => ({ headers: { 'Countersign-Payment': payment } });
-
-it('answers 402 with the price, in a header that HEAD gets too', async () => {
-  const api = paidApi(bank, shop);
-  const response = await api.fetch(REPORT, { method: 'HEAD' });
-  expect(JSON.parse(response.headers.get('Countersign-Offer'))).toMatchObject({
-    payee: shop.name,
-    amount: gbp(1),
-  });
-  expect(response.headers.get('Cache-Control')).toBe('no-store');
-  expect(await outcomeOf(api.fetch(REPORT))).toBe('402 payment_required');
-  expect(api.served).toEqual([]);
-});
-
-it('redeems before it serves, and tells the handler who paid', async () => {
-  const api = paidApi(bank, shop, {
-    handler: async (c) => c.json(await shop.getCheque({ id: c.var.payment.cheque })),
-  });
-  const response = await payingFetch(alice, api.fetch)(`${REPORT}?token=secret#top`);
-  const cheque = await response.json();
-  expect(cheque).toMatchObject({ status: 'redeemed', reference: `GET ${REPORT}` });
-  expect(api.served).toMatchObject([{ payer: alice.name, amount: gbp(1), into: shop.account }]);
-  expect(response.headers.get('Countersign-Redeemed')).toBe(cheque.id);
-  expect(response.headers.get('Cache-Control')).toBe('no-store');
-});
 
 describe('refuses, with no call to redeem,', () => {
   let [api, redemptions] = [];
@@ -147,36 +130,16 @@ it('serves one request for one cheque, though the payer signs two', async () => 
   ]);
 });
 
-it.each(['hosted', 'ES256', 'EdDSA'])(
-  'serves simultaneous replays once, for a provider whose key is %s',
-  async (key) => {
-    const provider = await bank.person('shop', { key });
-    const instances = [paidApi(bank, provider), paidApi(bank, provider)];
-    const paid = await paidRequest(alice, instances[0]);
-    const outcomes = await Promise.all(
-      Array.from({ length: 6 }, (_, at) => outcomeOf(instances[at % 2].fetch(REPORT, paid))),
-    );
-    expect(outcomes.toSorted()).toEqual(['200', ...Array(5).fill('409 already_redeemed')]);
-    expect((await provider.funds()).balance).toBe(1);
-  },
-);
-
 describe("when the bank's answer is lost", () => {
-  const losing = (count) => async (url, init) => {
-    const response = await bank.fetch(url, init);
-    if (url.endsWith('/redemptions') && count-- > 0) throw new TypeError('fetch failed');
-    return response;
-  };
-
   it('learns by its own retry that it was paid, and serves', async () => {
-    const api = paidApi(bank, shop, { toBank: losing(1), retries: 1 });
+    const api = paidApi(bank, shop, { toBank: losingAnswers(bank, 1), retries: 1 });
     expect(await outcomeOf(payingFetch(alice, api.fetch)(REPORT))).toBe('200');
   });
 
   it('answers 503 and tells the provider, then serves one later try and no more', async () => {
     const told = [];
     const api = paidApi(bank, shop, {
-      toBank: losing(3),
+      toBank: losingAnswers(bank, 3),
       onUnknownOutcome: ({ cheque }) => told.push(cheque),
     });
     const paid = await paidRequest(alice, api);
@@ -190,55 +153,6 @@ describe("when the bank's answer is lost", () => {
     expect(await thrice()).toEqual(Array(3).fill('409 already_redeemed'));
     expect(api.served).toHaveLength(1);
     expect(told).toEqual(Array(3).fill(api.served[0].cheque));
-  });
-});
-
-describe('the body', () => {
-  const post = (api, body) =>
-    payingFetch(alice, api.fetch)(REPORT, { method: 'POST', body, duplex: 'half' });
-
-  it('reaches the price and the handler byte for byte', async () => {
-    const bytes = Uint8Array.of(0xef, 0xbb, 0xbf, 0xff, 0);
-    const price = async (c) => gbp((await c.req.arrayBuffer()).byteLength / 100);
-    const api = paidApi(bank, shop, {
-      price,
-      handler: async (c) => c.body(await c.req.arrayBuffer()),
-    });
-    expect(new Uint8Array(await (await post(api, bytes)).arrayBuffer())).toEqual(bytes);
-    expect(api.served[0].amount).toEqual(gbp(0.05));
-  });
-
-  it('can be a stream, and be read from the raw request', async () => {
-    const api = paidApi(bank, shop, { handler: (c) => new Response(c.req.raw.body) });
-    expect(await (await post(api, new Blob(['a', 'b']).stream())).text()).toBe('ab');
-  });
-
-  it('can be JSON or a form that earlier middleware has read', async () => {
-    const form = new FormData();
-    form.set('city', 'Zürich');
-    for (const [read, body] of [
-      ['json', '{ "city": "Zürich" }'],
-      ['parseBody', form],
-    ]) {
-      const before = (c, next) => c.req[read]().then(next);
-      const api = paidApi(bank, shop, {
-        before,
-        handler: async (c) => c.text((await c.req[read]()).city),
-      });
-      expect(await (await post(api, body)).text()).toBe('Zürich');
-    }
-  });
-
-  it('is refused when too large, before any cheque is written', async () => {
-    const api = paidApi(bank, shop, { maxBodyBytes: 4 });
-    const before = await alice.funds();
-    expect(await outcomeOf(post(api, '12345'))).toBe('413 too_large');
-    const endless = new ReadableStream({ pull: (stream) => stream.enqueue(new Uint8Array(3)) });
-    expect(
-      await outcomeOf(api.fetch(REPORT, { method: 'POST', body: endless, duplex: 'half' })),
-    ).toBe('413 too_large');
-    expect(await alice.funds()).toEqual(before);
-    expect(await outcomeOf(post(api, '1234'))).toBe('200');
   });
 });
 

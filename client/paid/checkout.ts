@@ -1,0 +1,183 @@
+// The provider's side of a paid request, for any server: offers a price, and judges a payment.
+import { problemResponse } from '../../shared/api/problem-response.js';
+import { formatMoney } from '../../shared/saproxy/amounts.js';
+import { idOf } from '../../shared/saproxy/bundle.js';
+import { isTokenId } from '../../shared/saproxy/claims.js';
+import type { Money } from '../../shared/saproxy/money.js';
+import { Refusal, refuse } from '../../shared/saproxy/refusal.js';
+import { sha256 } from '../../shared/saproxy/token.js';
+import type { Client } from '../client.js';
+import { readAmount } from '../input.js';
+import { checkOptions } from '../options.js';
+import { baseOf } from '../transport.js';
+import {
+  type Feature,
+  OFFER_HEADER,
+  type Offer,
+  objectOf,
+  PAYMENT_HEADER,
+  WITHDRAW_HEADER,
+} from './paid-request.js';
+import {
+  checkAmount,
+  checkBinding,
+  checkReference,
+  checkTimeLeft,
+  openPayment,
+  type Presented,
+  type Wanted,
+} from './payment-checks.js';
+import { openSale, type RefundOptions, type Sale } from './sale.js';
+import { type BodySpellings, canonicalUrl } from './spellings.js';
+import { type Accepted, createTill, TILL_OPTIONS, type TillOptions } from './till.js';
+import { blameProvider } from './trust.js';
+
+type Price = Money | string;
+
+export interface CheckoutOptions<Context> extends TillOptions, RefundOptions {
+  /** The provider's own client. Cheques must be made out to its principal. */
+  client: Pick<Client, 'me' | 'discover' | 'getRequest' | 'redeem'> &
+    Partial<Pick<Client, 'revoke' | 'refund'>>;
+  /** A function is asked twice for each purchase. */
+  price: Price | ((context: Context) => Price | Promise<Price>);
+  /** Where customers reach the root of this app. Set it in production; behind a proxy, you must. */
+  publicUrl?: string;
+  /** The body is held in memory to be hashed. 1 MiB by default. */
+  maxBodyBytes?: number;
+}
+
+/** An HTTP request, as an adapter hands it over. */
+export interface Arrival {
+  method: string;
+  /** Forwarding headers play no part in it: anyone can send them. */
+  url: string;
+  header(name: string): string | undefined;
+  /** Returns nothing for a body over the limit, and leaves any other for the handler to read. */
+  readBody(maxBytes: number): Promise<BodySpellings | undefined>;
+}
+
+/** Resolves to a sale, or to the answer that turns the customer away. Throws the provider's mistakes. */
+export type Checkout<Context> = (arrival: Arrival, context: Context) => Promise<Sale | Response>;
+
+export function createCheckout<Context>(options: CheckoutOptions<Context>): Checkout<Context> {
+  checkOptions(
+    options,
+    `client price publicUrl maxBodyBytes refundOnFailure onRefundFailure ${TILL_OPTIONS}`,
+  );
+  const { client, price, publicUrl, maxBodyBytes = 1024 * 1024, clock = Date.now } = options;
+  if (typeof price !== 'function') readAmount(price, 'price');
+  if (!(maxBodyBytes >= 0))
+    refuse('malformed', 'maxBodyBytes must be 0 or more', { field: 'maxBodyBytes' });
+  const base = publicUrl === undefined ? undefined : baseOf(publicUrl, 'publicUrl');
+  const till = createTill(client, options);
+
+  async function offer({ urls, bodyHashes }: Wanted, amount: Money): Promise<Response> {
+    const { payee } = await till.trust();
+    const features: Feature[] = ['periods'];
+    if (till.canRelay()) features.push('relay');
+    if (client.revoke) features.push('withdraw');
+    const [object, canonicalObject] = [objectOf(urls[0]), objectOf(urls[1])];
+    const terms: Offer = { payee, amount, object, canonicalObject, body: bodyHashes[0], features };
+    const rule = `this costs ${formatMoney(amount)}, paid to ${payee}`;
+    const response = turnAway(new Refusal('payment_required', rule));
+    response.headers.set(OFFER_HEADER, JSON.stringify(terms));
+    return response;
+  }
+
+  async function open(header: string): Promise<Presented> {
+    const trusted = await till.trust();
+    const bundle = isTokenId(header) ? await fetchBundle(client, header) : header;
+    return openPayment(trusted, bundle, clock());
+  }
+
+  async function accept(wanted: Wanted, header: string, amount: Money): Promise<Accepted> {
+    const { request, bundle, guarantee, payment } = await open(header);
+    checkBinding(request, wanted);
+    checkReference(payment, wanted);
+    try {
+      checkAmount(payment, amount);
+    } catch (refusal) {
+      // A function's price may turn on headers, which whoever replays a payment can choose. And if
+      // declining fails, the cheque soon expires.
+      if (typeof price !== 'function')
+        await client.revoke?.({ target: payment.cheque }).catch(() => undefined);
+      throw refusal;
+    }
+    checkTimeLeft(payment, clock());
+    const isOnRecord = bundle !== header || !till.canRelay();
+    return { payment, amount, bundle: guarantee, request: isOnRecord ? undefined : bundle };
+  }
+
+  /** Only the payer knows the secret, so one who has merely seen a payment cannot have it declined. */
+  async function withdraw(wanted: Wanted, header: string): Promise<Response> {
+    const [secret = '', presented = ''] = header.split(' ');
+    const { request, payment } = await open(presented);
+    if (request.claims.details?.withdraw !== sha256(secret) || !client.revoke)
+      refuse('not_authorised', 'this does not withdraw the payment', { token: request.id });
+    checkReference(payment, wanted);
+    const { cheque } = payment;
+    await client.revoke({ target: cheque }).catch((error: Refusal) => {
+      if (error.facts?.token === cheque) throw error;
+      blameProvider(error);
+    });
+    return turnAway(new Refusal('declined', 'the cheque is declined', { token: cheque }));
+  }
+
+  async function sell(arrival: Arrival, context: Context): Promise<Sale | Response> {
+    const bodies = await arrival.readBody(maxBodyBytes);
+    if (!bodies) refuse('too_large', `the body has more than ${maxBodyBytes} bytes`);
+    const { origin, pathname, search } = new URL(arrival.url);
+    const url = (base ?? origin) + pathname + search;
+    const wanted: Wanted = {
+      method: arrival.method.toUpperCase(),
+      urls: [url, canonicalUrl(url)],
+      bodyHashes: bodies.map((body) => sha256(body)),
+    };
+    const withdrawn = arrival.header(WITHDRAW_HEADER);
+    if (withdrawn) return withdraw(wanted, withdrawn);
+    const header = arrival.header(PAYMENT_HEADER);
+    if (!header) return offer(wanted, await quote(price, context));
+    const id = isTokenId(header) ? header : idOf(header);
+    const purchase = [id, wanted.method, objectOf(wanted.urls[1]), wanted.bodyHashes[0]].join(' ');
+    const redeemed = await till.take(purchase, async () =>
+      accept(wanted, header, await quote(price, context)),
+    );
+    return openSale(client, redeemed, options);
+  }
+
+  return (arrival, context) =>
+    sell(arrival, context).catch((error: unknown) => {
+      if (error instanceof Refusal) return turnAway(error);
+      throw error instanceof PricingFailure ? error.cause : error;
+    });
+}
+
+/** Carries what a price function threw past the customer, to whom a `Refusal` would be shown. */
+class PricingFailure extends Error {}
+
+async function quote<Context>(
+  price: CheckoutOptions<Context>['price'],
+  context: Context,
+): Promise<Money> {
+  try {
+    return readAmount(typeof price === 'function' ? await price(context) : price, 'price');
+  } catch (cause) {
+    throw new PricingFailure('the price could not be worked out', { cause });
+  }
+}
+
+export function turnAway(refusal: Refusal): Response {
+  const response = problemResponse(refusal);
+  response.headers.set('Cache-Control', 'no-store');
+  return response;
+}
+
+function fetchBundle(client: Pick<Client, 'getRequest'>, id: string): Promise<string> {
+  return client.getRequest({ id }).then(
+    ({ bundle }) => bundle,
+    (error: Refusal) =>
+      error.code === 'not_found'
+        ? refuse('missing_proof', 'the bank has no such request to this provider', { token: id })
+        : blameProvider(error),
+  );
+}

@@ -1,0 +1,103 @@
+// Sends a paid request until it is answered. However that ends, the customer learns the cheque's id.
+import { Refusal } from '../../shared/saproxy/refusal.js';
+import { backOff, isWorthRepeating, within } from '../patience.js';
+import { CHEQUE_HEADER, PAYMENT_HEADER, REDEEMED_HEADER, WITHDRAW_HEADER } from './paid-request.js';
+
+export interface Call extends RequestInit {
+  url: string;
+  method: string;
+  headers: Headers;
+  body?: Blob;
+  signal: AbortSignal;
+}
+
+export type Send = (call: Call) => Promise<Response>;
+
+interface Tender {
+  cheque: string;
+  /** The request token's bundle, or its id. */
+  payment: string;
+  /** What withdraws the payment, if the provider allows that. */
+  secret?: string;
+}
+
+/** API Gateway takes 10,240 bytes of request line and headers. The rest is for what proxies add. */
+const HEAD_BYTES = 8000;
+const WITHDRAWAL_TIMEOUT_MS = 10_000;
+
+export function fitsInHeader(call: Call, payment: string): boolean {
+  const { url, headers } = withHeader(call, PAYMENT_HEADER, payment);
+  const lines = Array.from(headers, ([name, value]) => `${name}: ${value}\r\n`);
+  return url.length + lines.join('').length <= HEAD_BYTES;
+}
+
+/** Whoever sees a payment can spend it, so it must not follow a redirect. */
+function withHeader(call: Call, name: string, value: string): Call {
+  const headers = new Headers(call.headers);
+  headers.set(name, value);
+  return { ...call, headers, redirect: 'manual' };
+}
+
+export async function deliver(
+  send: Send,
+  call: Call,
+  { cheque, payment, secret }: Tender,
+  retries: number,
+): Promise<Response> {
+  const paid = withHeader(call, PAYMENT_HEADER, payment);
+  const response = await sendUntilAnswered(send, paid, cheque, retries);
+  if (secret && !response.headers.has(REDEEMED_HEADER)) {
+    // It will not be sent again, so the provider may decline it. Failing this, it soon expires.
+    const withdrawal = withHeader(call, WITHDRAW_HEADER, `${secret} ${payment}`);
+    await within(WITHDRAWAL_TIMEOUT_MS, call.signal, async (signal) => {
+      await (await send({ ...withdrawal, signal })).body?.cancel();
+    }).catch(() => undefined);
+  }
+  // A fetched response's headers cannot be changed, and a new response would lose its `url`.
+  const headers = new Headers(response.headers);
+  headers.set(CHEQUE_HEADER, cheque);
+  return Object.defineProperty(response, 'headers', { value: headers, configurable: true });
+}
+
+/** Every try carries the same cheque, so none can pay twice. */
+async function sendUntilAnswered(
+  send: Send,
+  call: Call,
+  cheque: string,
+  retries: number,
+): Promise<Response> {
+  for (let tries = 0; ; tries++) {
+    const isLast = !(tries < retries);
+    const response = await send(call).catch((cause: unknown) => {
+      call.signal.throwIfAborted();
+      if (!isLast) return undefined;
+      const rule = `no answer came to the paid request; the cheque ${cheque} may have been redeemed`;
+      throw new Refusal('unavailable', rule, { token: cheque }, { cause });
+    });
+    if (
+      response &&
+      (isLast || response.headers.has(REDEEMED_HEADER) || !isWorthRepeating(response.status))
+    )
+      return response;
+    await response?.body?.cancel();
+    await backOff(tries, response?.headers, call.signal);
+  }
+}
+
+/**
+ * Gives an error the cheque's id as `facts.token`, where a `Refusal` has it. Calls that share a
+ * signal share its reason, so all but the first get a copy.
+ */
+export function namingCheque(error: unknown, cheque: string): unknown {
+  if (typeof error !== 'object' || error === null) return error;
+  const { facts } = error as { facts?: { token?: string } };
+  if (facts?.token === cheque) return error;
+  const own = facts || !Object.isExtensible(error) ? copyOf(error) : error;
+  return Object.assign(own, { facts: { ...facts, token: cheque } });
+}
+
+function copyOf(error: object): object {
+  if (error instanceof DOMException) return new DOMException(error.message, error.name);
+  const { message, stack } = error as Error;
+  return Object.assign(Object.create(Object.getPrototypeOf(error)), error, { message, stack });
+}

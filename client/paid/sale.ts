@@ -1,0 +1,110 @@
+// A request that has been paid for: its refunds, and the headers of its response.
+import type { Money } from '../../shared/saproxy/money.js';
+import { Refusal, refuse } from '../../shared/saproxy/refusal.js';
+import type { Client } from '../client.js';
+import { REDEEMED_HEADER, REFUNDED_HEADER } from './paid-request.js';
+import type { Redeemed } from './till.js';
+
+/** A cheque that has been redeemed for the request in hand. */
+export interface Paid extends Redeemed {
+  /** Gives back so much, or all that is left. Nothing is done for an amount of zero. */
+  refund(amount?: Money | string): Promise<void>;
+}
+
+export interface RefundOptions {
+  /** Gives the price back if the handler throws or answers 5xx, before the customer is answered. */
+  refundOnFailure?: boolean;
+  /** Told when that refund failed or its outcome is unknown, so that it may still be owed. */
+  onRefundFailure?: (payment: Paid, cause: unknown) => unknown;
+}
+
+/** The headers of a response, in any server. Names are in lower case. */
+export interface ResponseHeaders {
+  names: string[];
+  get(name: string): string | undefined;
+  /** With no value, removes the header. */
+  set(name: string, value?: string): void;
+}
+
+export interface Sale {
+  payment: Paid;
+  /** Present if a failure is to be refunded. It never rejects, and refunds once however often called. */
+  refundFailure?: () => Promise<void>;
+  /** Says what was paid and refunded, and keeps the response out of shared caches. */
+  stamp(headers: ResponseHeaders): void;
+}
+
+export function openSale(
+  client: Partial<Pick<Client, 'refund'>>,
+  redeemed: Redeemed,
+  { refundOnFailure, onRefundFailure = warn }: RefundOptions,
+): Sale {
+  const { cheque } = redeemed;
+  let refunded = 0n;
+  let last: Promise<unknown> = Promise.resolve();
+  let failing: Promise<void> | undefined;
+
+  // One at a time, so that "all that is left" comes after any that the handler did not wait for.
+  const refund: Paid['refund'] = (amount) => {
+    const done = last.then(async () => {
+      if (amount !== undefined && isZero(amount)) return;
+      if (!client.refund) throw new TypeError("requirePayment's client has no refund method");
+      const given = await client.refund({ cheque, amount });
+      if (given.status === 'waiting') {
+        const rule = `the refund ${given.id} waits for consents, and is not paid yet`;
+        refuse('not_authorised', rule, { token: given.id, missing: given.missing });
+      }
+      refunded += BigInt(given.amount.minor);
+    });
+    last = done.catch(() => undefined);
+    return done;
+  };
+  // Not enumerable, so that a payment can still be stored or cloned as plain data.
+  const payment = Object.defineProperty({ ...redeemed }, 'refund', { value: refund }) as Paid;
+
+  const refundRest = async (): Promise<void> => {
+    try {
+      await refund();
+    } catch (cause) {
+      if (cause instanceof Refusal && cause.code === 'refund_exceeded')
+        refunded = BigInt(redeemed.amount.minor);
+      else await onRefundFailure(payment, cause);
+    }
+  };
+
+  return {
+    payment,
+    refundFailure: refundOnFailure
+      ? () => (failing ??= refundRest().catch((cause: unknown) => warn(payment, cause)))
+      : undefined,
+    stamp(headers) {
+      headers.set(REDEEMED_HEADER, cheque);
+      headers.set(REFUNDED_HEADER, refunded > 0n ? String(refunded) : undefined);
+      keepFromSharedCaches(headers);
+    },
+  };
+}
+
+function isZero(amount: Money | string): boolean {
+  return /^[^\d-]*0[0.,]*\D*$/.test(typeof amount === 'string' ? amount : amount?.minor);
+}
+
+/** nginx and content networks obey these in preference to `Cache-Control`. */
+const FOR_PROXIES = /^(.+-cache-control|(surrogate|edge)-control|x-accel-expires)$/;
+/** A `private` that lists fields lets a shared cache keep the rest (RFC 9111, 5.2.2.7). */
+const SHARING = /^(public|private|s-maxage)\b/i;
+
+/** A shared cache would give the next caller what this one paid for. The customer's own may keep it. */
+function keepFromSharedCaches({ names, get, set }: ResponseHeaders): void {
+  for (const name of names) if (FOR_PROXIES.test(name)) set(name);
+  const directives = (get('cache-control')?.match(/(?:[^,"]|"[^"]*")+/g) ?? [])
+    .map((directive) => directive.trim())
+    .filter((directive) => directive !== '');
+  const kept = directives.filter((directive) => !SHARING.test(directive));
+  const isUnstored = directives.length === 0 || kept.join() === 'no-store';
+  set('Cache-Control', isUnstored ? 'no-store' : ['private', ...kept].join(', '));
+}
+
+function warn({ cheque }: Paid, cause: unknown): void {
+  console.error(`Countersign: the cheque ${cheque} may still be owed a refund: ${cause}`);
+}
