@@ -63,7 +63,9 @@ export function methodsFor<R extends Routes>(routes: R, send: Send): Methods<R> 
         },
       });
     };
-    return [name, name.startsWith('list') ? list : call];
+    // The same test as `Result` makes of the answer's type.
+    const isList = 'items' in Object((route.response as { shape?: object }).shape);
+    return [name, isList ? list : call];
   });
   return Object.fromEntries(methods);
 }
