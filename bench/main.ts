@@ -15,6 +15,7 @@ const MEASURES: Record<string, string> = {
   engines: 'The embedded engine, beside DynamoDB Local',
   throughput: 'Redemptions a second over HTTP, beside their bare calls to DynamoDB',
   contention: 'Many payers paying one provider',
+  import: 'Importing customers, beside the bare calls',
   history: 'Calls and audits as history grows',
 };
 

@@ -1,16 +1,14 @@
-import { spawn } from 'node:child_process';
-import { once } from 'node:events';
-import { mkdtemp, readFile } from 'node:fs/promises';
+import { mkdtemp } from 'node:fs/promises';
 import { join } from 'node:path';
-import { createInterface } from 'node:readline';
 import { pathToFileURL } from 'node:url';
 import { startDynamoDbLocal } from '../../test/support/dynamodb-local.js';
 import { enrolling } from '../bank.js';
 import { builtPath } from '../built.js';
-import { childEnvironment, resultOf, runNode } from '../child.js';
+import { resultOf, runNode } from '../child.js';
 import type { Figure } from '../figure.js';
 import { AT_ONCE, prepareRedemptions, redemptionsPerSecond } from '../load.js';
 import { interleave, median, ratio, type Side, times } from '../rounds.js';
+import { serveBank } from '../serve.js';
 import type { Workshop } from '../workshop.js';
 
 const EACH_PAYER = 10;
@@ -82,28 +80,11 @@ async function startWithDynamoDbMs(): Promise<number> {
   return listeningMs + (await startMs(endpoint).finally(stop));
 }
 
-/** Runs `countersign serve` on a new folder. Each round gives its redemptions a second. */
+/** Each round gives its redemptions a second. */
 async function redeeming(workshop: Workshop, ...flags: string[]): Promise<Side> {
-  const data = await mkdtemp(join(workshop.folder, 'bank-'));
-  const url = await serve(workshop, ['--data', data, '--port', '0', ...flags]);
-  const enrol = enrolling({ url }, (await readFile(join(data, 'operator.key'), 'utf8')).trim());
+  const { url, operatorKey } = await serveBank(workshop, ...flags);
+  const enrol = enrolling({ url }, operatorKey);
   const payee = await enrol('provider');
   const payers = await Promise.all(times(AT_ONCE, (index) => enrol(`payer-${index}`)));
   return async () => redemptionsPerSecond(url, await prepareRedemptions(payee, payers, EACH_PAYER));
-}
-
-async function serve(workshop: Workshop, flags: string[]): Promise<string> {
-  const child = spawn(process.execPath, [builtPath('cli/main.js'), 'serve', ...flags], {
-    env: childEnvironment(),
-    stdio: ['ignore', 'pipe', 'inherit'],
-  });
-  const exited = once(child, 'exit');
-  workshop.afterwards(() => child.kill() && exited);
-  for await (const line of createInterface(child.stdout)) {
-    const url = /listening on (http:[/\d.:]+\d)/.exec(line)?.[1];
-    if (!url) continue;
-    setImmediate(() => child.stdout.resume());
-    return url;
-  }
-  throw new Error('the bank ended before it was listening');
 }
