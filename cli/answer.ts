@@ -1,5 +1,7 @@
 // How a command hands over its result.
+
 import type { Command } from 'commander';
+import type { Warning } from '../shared/api/warnings.js';
 import { Failure } from '../shared/failure.js';
 import { checkCanWriteNew, writeNew } from './files/write.js';
 import { note, say, sayJson } from './output.js';
@@ -14,7 +16,15 @@ const STANDARD_OUTPUT = '-';
 /** Prints the answer for a program, or the lines for a person. */
 export function answer({ json }: OutOptions, value: unknown, ...lines: string[]): void {
   if (json) sayJson(value);
-  else say(...lines);
+  else {
+    say(...lines);
+    note(...describeWarnings(value));
+  }
+}
+
+export function describeWarnings(value: unknown): string[] {
+  const { warnings = [] } = Object(value) as { warnings?: Warning[] };
+  return warnings.map(({ code, detail }) => `Warning (${code}): ${detail}`);
 }
 
 /** The file is tried first, so that a wrong name is found before any money moves. */

@@ -2,7 +2,6 @@
 import { InvalidArgumentError } from 'commander';
 import { lowerCase } from '../client/input.js';
 import { Timestamp } from '../shared/api/fields.js';
-import { isTokenId } from '../shared/saproxy/claims.js';
 import type { Party } from '../shared/saproxy/party.js';
 
 /** A principal, account, role or realm, in any case. */
@@ -17,9 +16,14 @@ export function party(text: string): Party {
   return { role: name(text.slice(0, slash)), by: party(text.slice(slash + 1)) };
 }
 
+/** A whole id, or as much of its start as a command prints. */
+export function isId(text: string): boolean {
+  return /^[0-9a-f]{8,64}$/.test(name(text));
+}
+
 export function id(text: string): string {
-  if (isTokenId(name(text))) return name(text);
-  throw new InvalidArgumentError('An id has 64 hex digits.');
+  if (isId(text)) return name(text);
+  throw new InvalidArgumentError('An id has 64 hex digits: give at least the first 8.');
 }
 
 export function count(text: string): number {
@@ -63,7 +67,7 @@ export function joinAmounts(args: readonly string[]): string[] {
   const joined: string[] = [];
   for (const word of args) {
     const pair = `${joined.at(-1)} ${word}`;
-    const isAmount = /^--(amount|budget)$/.test(joined.at(-2) ?? '');
+    const isAmount = /^--(amount|budget|per-day|per-week|per-month)$/.test(joined.at(-2) ?? '');
     if (isAmount && /^([\d.,]+ [a-z]{3}|[a-z]{3} [\d.,]+)$/i.test(pair)) joined.splice(-1, 1, pair);
     else joined.push(word);
   }

@@ -1,7 +1,10 @@
 // Starts each kind of command with the options that all of its kind share.
+
 import { type Command, Option } from 'commander';
+import type { Client } from '../client/client.js';
 import * as parse from './arguments.js';
 import { examples } from './examples.js';
+import { wholeId } from './short-ids.js';
 
 type Define = (parent: Command, name: string, description: string, shown: string[]) => Command;
 
@@ -54,23 +57,30 @@ export interface TokenOptions {
 export function withTokenOptions(command: Command, { proofs = true } = {}): Command {
   command
     .option('--not-before <time>', 'the date or time from which it counts', parse.time)
-    .option('--expires-at <time>', 'the date or time at which it lapses', parse.time)
-    .option('--as <id>', 'a role to show, if not those that are called for', parse.each(parse.id));
-  if (!proofs) return command;
-  return command.option(
-    '--proof <id>',
-    'a grant or consent that it rests on',
-    parse.each(parse.id),
-  );
+    .option('--expires-at <time>', 'the date or time at which it lapses', parse.time);
+  return withProofOptions(command, { proofs });
 }
 
-export function tokenFields({
-  notBefore,
-  expiresAt,
-  as,
-  proof,
-}: TokenOptions): Omit<TokenOptions, 'proof'> & { proofs?: string[] } {
-  return { notBefore, expiresAt, as, proofs: proof };
+export function withProofOptions(command: Command, { proofs = true } = {}): Command {
+  const ids = parse.each(parse.id);
+  command.option('--as <id>', 'a role to show, if not those that are called for', ids);
+  if (!proofs) return command;
+  return command.option('--proof <id>', 'a grant or consent that it rests on', ids);
+}
+
+export type TokenFields = Omit<TokenOptions, 'proof'> & { proofs?: readonly string[] };
+
+export async function tokenFields(
+  client: Client,
+  { notBefore, expiresAt, as, proof }: TokenOptions,
+): Promise<TokenFields> {
+  return {
+    notBefore,
+    expiresAt,
+    as: as && (await Promise.all(as.map((id) => wholeId(client, id, ['role'])))),
+    proofs:
+      proof && (await Promise.all(proof.map((id) => wholeId(client, id, ['grant', 'consent'])))),
+  };
 }
 
 function withConnection(command: Command, options: Record<string, string>): Command {

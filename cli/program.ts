@@ -6,9 +6,11 @@ import { addAccountCommands } from './commands/accounts.js';
 import { addAgreeingCommands } from './commands/agreeing.js';
 import { addAuditCommands } from './commands/audit.js';
 import { addCertificateCommands } from './commands/certificates.js';
+import { addCustomerCommands } from './commands/customers.js';
 import { addDelegatingCommands } from './commands/delegating.js';
 import { addEndingCommands } from './commands/ending.js';
 import { addEnrollingCommands } from './commands/enrolling.js';
+import { addImportCommands } from './commands/importing.js';
 import { addKeyCommands } from './commands/keys.js';
 import { addListingCommands } from './commands/listing.js';
 import { addLocalBankCommands } from './commands/local-bank.js';
@@ -16,8 +18,10 @@ import { addNotificationCommands } from './commands/notifications.js';
 import { addPayingCommands } from './commands/paying.js';
 import { addPolicyCommands } from './commands/policies.js';
 import { addProfileCommands } from './commands/profiles.js';
-import { addShowCommand } from './commands/showing.js';
+import { addRefundCommand } from './commands/refunding.js';
+import { addAnyChequeCommand, addShowCommand } from './commands/showing.js';
 import { addStatementCommand } from './commands/statement.js';
+import { addTransferCommands } from './commands/transfers.js';
 import { addVerifyingCommands } from './commands/verifying.js';
 import { examples } from './examples.js';
 import { note } from './output.js';
@@ -25,14 +29,18 @@ import { report } from './report.js';
 
 const GROUPS: Record<string, ((program: Command) => void)[]> = {
   'A bank on this machine:': [addLocalBankCommands],
-  'Cheques:': [addPayingCommands, addEndingCommands],
+  'Cheques:': [addPayingCommands, addEndingCommands, addRefundCommand],
   'Acting together:': [addDelegatingCommands, addAgreeingCommands, addPolicyCommands],
   'Looking:': [addListingCommands, addShowCommand, addStatementCommand, addNotificationCommands],
   'Verifying:': [addVerifyingCommands],
   'Your keys:': [addKeyCommands, addProfileCommands],
   'For operators:': [
     addEnrollingCommands,
+    addCustomerCommands,
     addAccountCommands,
+    addAnyChequeCommand,
+    addTransferCommands,
+    addImportCommands,
     addCertificateCommands,
     addAuditCommands,
   ],

@@ -1,23 +1,21 @@
 // What an operator does to accounts.
 import type { Command } from 'commander';
-import { formatMoney, parseMoney } from '../../shared/saproxy/amounts.js';
+import type { Operator } from '../../client/operator.js';
+import type { Account } from '../../shared/api/accounts.js';
 import { answer } from '../answer.js';
 import * as parse from '../arguments.js';
 import { asOperator } from '../connect.js';
 import { operatorCommand } from '../define.js';
-import { type RepeatOptions, repeatably, withIdempotencyKey } from '../repeatable.js';
+import { type ListOptions, showList, withListOptions } from '../lists.js';
 import type { BankOptions } from '../settings.js';
-import { accountTable } from '../views/tables.js';
+import { withNames } from '../views/names.js';
+import { accountTable, chequeTable, operatorEntryTable } from '../views/tables.js';
+import { addAnyStatementCommand } from './statement.js';
 
 interface OpenOptions extends BankOptions {
   holder: string;
   currency: string;
   requireGuarantee: boolean;
-}
-
-interface TransferOptions extends BankOptions, RepeatOptions {
-  account: string;
-  reference?: string;
 }
 
 const BY_ID = [
@@ -27,13 +25,10 @@ const BY_ID = [
   ['close', 'closeAccount', 'Close an empty account, for ever'],
 ] as const;
 
-const TRANSFERS = [
-  ['deposit', 'Pay money in to an account', 'Deposited', 'into'],
-  ['withdraw', 'Take money out of an account', 'Withdrew', 'from'],
-] as const;
-
 export function addAccountCommands(program: Command): void {
-  const account = program.command('account').description('Open, show, freeze and close accounts');
+  const account = program
+    .command('account')
+    .description('Open, list, read, freeze and close accounts');
 
   operatorCommand(account, 'open', 'Open an account', [
     'account open alice-gbp --holder alice --currency GBP',
@@ -46,32 +41,66 @@ export function addAccountCommands(program: Command): void {
       const { holder, currency, requireGuarantee } = options;
       const operator = await asOperator(options);
       const opened = await operator.openAccount({ id, holder, currency, requireGuarantee });
-      answer(options, opened, ...accountTable([opened]));
+      await showAccount(operator, options, opened);
     });
 
   for (const [name, method, description] of BY_ID) {
     operatorCommand(account, name, description, [`account ${name} alice-gbp`])
       .argument('<id>', 'the account', parse.name)
       .action(async (id: string, options: BankOptions) => {
-        const found = await (await asOperator(options))[method]({ id });
-        answer(options, found, ...accountTable([found]));
+        const operator = await asOperator(options);
+        await showAccount(operator, options, await operator[method]({ id }));
       });
   }
 
-  for (const [name, description, did, way] of TRANSFERS) {
-    withIdempotencyKey(
-      operatorCommand(program, name, description, [
-        `${name} 500.00 GBP --account alice-gbp --idempotency-key transfer-1042`,
-      ])
-        .argument('<amount...>', 'such as 125.50 GBP')
-        .requiredOption('--account <id>', 'the account', parse.name)
-        .option('--reference <text>', 'what it is for', parse.text),
-    ).action(async (words: string[], options: TransferOptions) => {
-      const { account: id, reference } = options;
-      const fields = { id, amount: parseMoney(words.join(' ')), reference };
+  withListOptions(
+    operatorCommand(account, 'list', "List all accounts, or one holder's", [
+      'account list --holder alice',
+    ]),
+  )
+    .option('--holder <name>', 'whose they are', parse.name)
+    .action(async (options: ListOptions & { holder?: string }) => {
       const operator = await asOperator(options);
-      const entry = await repeatably(options, (call) => operator[name](fields, call));
-      answer(options, entry, `${did} ${formatMoney(entry.amount)} ${way} ${entry.account}.`);
+      await showList(operator, options, accountTable, (page) =>
+        operator.listAnyAccounts({ ...page, holder: options.holder }),
+      );
     });
-  }
+
+  withListOptions(
+    operatorCommand(account, 'entries', "List any account's entries, and who made each transfer", [
+      'account entries alice-gbp',
+    ]),
+  )
+    .argument('<id>', 'the account', parse.name)
+    .action(async (id: string, options: ListOptions) => {
+      const operator = await asOperator(options);
+      await showList(operator, options, operatorEntryTable, (page) =>
+        operator.listAnyEntries({ ...page, id }),
+      );
+    });
+
+  withListOptions(
+    operatorCommand(account, 'cheques', 'List the cheques drawn on any account', [
+      'account cheques alice-gbp --held',
+    ]),
+  )
+    .argument('<id>', 'the account', parse.name)
+    .option('--held', 'only those that make up its held funds')
+    .action(async (id: string, options: ListOptions & { held?: boolean }) => {
+      const operator = await asOperator(options);
+      await showList(operator, options, chequeTable, (page) =>
+        operator.listAnyAccountCheques({ ...page, id, held: options.held }),
+      );
+    });
+
+  addAnyStatementCommand(account);
+}
+
+async function showAccount(
+  operator: Operator,
+  options: BankOptions,
+  account: Account,
+): Promise<void> {
+  const lines = await withNames(operator, options, (named) => accountTable([account], named));
+  answer(options, account, ...lines);
 }

@@ -3,16 +3,22 @@ import { type Command, Option } from 'commander';
 import type { Client } from '../../client/client.js';
 import type { Consent } from '../../shared/api/tokens.js';
 import { Failure } from '../../shared/failure.js';
+import { Refusal } from '../../shared/saproxy/refusal.js';
 import { answer, handOver, type OutOptions, withOut } from '../answer.js';
 import * as parse from '../arguments.js';
 import { asReader, asSigner } from '../connect.js';
-import { readingCommand, signingCommand, tokenFields } from '../define.js';
+import { readingCommand, signingCommand, type TokenFields, tokenFields } from '../define.js';
 import { readGiven } from '../files/bundle.js';
+import { fundingOf } from '../funding.js';
+import { ifFound, take } from '../look-up.js';
 import { type RepeatOptions, repeatably, withIdempotencyKey } from '../repeatable.js';
 import type { BankOptions } from '../settings.js';
+import { givenTo, wholeId } from '../short-ids.js';
+import { chequeIn } from '../views/cheque.js';
 import { describeAction, describeMissing } from '../views/sentences.js';
 import { type AuthorityOptions, authorityOf, withAuthorityOptions } from './authority.js';
 import { showIssued } from './delegating.js';
+import { finish } from './finishing.js';
 
 interface ConsentOptions extends AuthorityOptions {
   cheque?: string;
@@ -20,18 +26,26 @@ interface ConsentOptions extends AuthorityOptions {
   server?: string;
   to?: string;
   participant?: string[];
+  finish: boolean;
 }
 
 /** A consent to something that exists repeats its terms, and cannot state others. */
-const OWN_TERMS = ['server', 'to', 'object', 'action', 'amount', 'detail', 'participant'];
+const OWN_TERMS = ['server', 'to', 'object', 'action', 'amount', 'detail', 'participant'] as const;
+
+const MAX_GRANTS_SHOWN = 64;
 
 export function addAgreeingCommands(program: Command): void {
   withAuthorityOptions(
     signingCommand(program, 'consent', 'Agree to a cheque or a joint action, or propose one', [
-      'consent --cheque <id>',
-      'consent --objective <id>',
+      'consent <id>',
+      'consent cheque.txt --no-finish',
       'consent --server vault --object door:7 --action open',
     ])
+      .argument('[token]', "a cheque's, refund's or proposal's id, or a file with a cheque")
+      .option(
+        '--no-finish',
+        'if yours is the last, do not have the cheque guaranteed or the refund paid',
+      )
       .addOption(
         new Option('--cheque <id>', 'agree to this cheque')
           .argParser(parse.id)
@@ -40,7 +54,7 @@ export function addAgreeingCommands(program: Command): void {
       .addOption(
         new Option('--objective <id>', 'agree to this proposal')
           .argParser(parse.id)
-          .conflicts(OWN_TERMS),
+          .conflicts([...OWN_TERMS]),
       )
       .addOption(
         new Option(
@@ -56,17 +70,14 @@ export function addAgreeingCommands(program: Command): void {
         'one of exactly those who must agree',
         parse.each(parse.name),
       ),
-  ).action(async (options: ConsentOptions) => {
-    const client = await asSigner(options);
-    const fields = await consentFields(client, options);
-    const consent = await repeatably(options, (call) => client.consent(fields, call));
-    await showIssued(options, consent, ...whatNext(consent));
-  });
+  ).action(consent);
 
   readingCommand(program, 'refuse', 'Refuse to consent to a proposal', ['refuse <id>'])
     .argument('<objective>', 'its id', parse.id)
-    .action(async (id: string, options: BankOptions) => {
-      const objective = await (await asReader(options)).refuseConsent({ id });
+    .action(async (typed: string, options: BankOptions) => {
+      const client = await asReader(options);
+      const id = await wholeId(client, typed, ['objective']);
+      const objective = await client.refuseConsent({ id });
       answer(options, objective, `Refused: ${describeAction(objective)}`);
     });
 
@@ -80,10 +91,14 @@ export function addAgreeingCommands(program: Command): void {
     const client = await asSigner(options);
     const fields = {
       to: options.to,
-      cheque: options.cheque,
+      cheque: options.cheque && (await wholeId(client, options.cheque, ['cheque'])),
       ...(await authorityOf(client, options)),
     };
-    await showIssued(options, await repeatably(options, (call) => client.request(fields, call)));
+    await showIssued(
+      client,
+      options,
+      await repeatably(options, (call) => client.request(fields, call)),
+    );
   });
 
   const decide = readingCommand(
@@ -94,8 +109,7 @@ export function addAgreeingCommands(program: Command): void {
   ).argument('[request]', 'its id, or a file with its bundle');
   withIdempotencyKey(withOut(decide, 'the receipt')).action(
     async (argument: string | undefined, options: BankOptions & OutOptions & RepeatOptions) => {
-      const given = await readGiven(argument);
-      const client = await asReader(options);
+      const { client, given } = await givenTo(() => asReader(options), argument, ['request']);
       const fields = 'id' in given ? { request: given.id } : given;
       const decision = await repeatably(options, (call) => client.decide(fields, call));
       const line = `Allowed, on the word of ${decision.voices.join(' and ')}: ${describeAction(decision)}`;
@@ -104,26 +118,60 @@ export function addAgreeingCommands(program: Command): void {
   );
 }
 
+async function consent(argument: string | undefined, options: ConsentOptions): Promise<void> {
+  const client = await asSigner(options);
+  const fields = await consentFields(client, argument, options);
+  const given = await repeatably(options, (call) => client.consent(fields, call));
+  if (!given.cheque || given.missing?.length)
+    return showIssued(client, options, given, ...whatNext(given));
+  const { outcome, lines } = await finish(client, given.cheque, options.finish);
+  await showIssued(client, options, { ...given, ...outcome }, 'That was enough.', ...lines);
+}
+
 async function consentFields(
   client: Client,
+  argument: string | undefined,
   options: ConsentOptions,
 ): Promise<Parameters<Client['consent']>[0]> {
   const { cheque, objective, server, to, participant: participants } = options;
-  if (cheque) return { cheque, ...tokenFields(options) };
-  if (objective) return { objective, ...tokenFields(options) };
+  const hasTerms = OWN_TERMS.some((term) => options[term] !== undefined);
+  if (argument !== undefined && (hasTerms || cheque || objective))
+    throw new Failure(
+      'Name what you agree to once, and state no terms: a consent repeats its own.',
+    );
   if (server) return { server, participants, ...(await authorityOf(client, options)) };
   if (to) return { to, participants, ...(await authorityOf(client, options)) };
-  throw new Failure('Say what you agree to, with --cheque, --objective, --server or --to.');
+  if (hasTerms) throw new Failure('Say who the consent is for, with --server or --to.');
+
+  const fields = await tokenFields(client, options);
+  if (objective) return { objective: await wholeId(client, objective, ['objective']), ...fields };
+  const given = cheque ? { id: cheque } : await readGiven(argument);
+  const id =
+    'id' in given
+      ? await wholeId(client, given.id, cheque ? ['cheque'] : ['cheque', 'objective'])
+      : chequeIn(given.bundle).id;
+  const shown = { id, as: fields.as?.join(','), proofs: fields.proofs?.join(',') };
+  if (!cheque && (await ifFound(client.getObjective(shown)))) return { objective: id, ...fields };
+  return { cheque: id, ...fields, proofs: fields.proofs ?? (await onlyGrantFor(client, id)) };
+}
+
+/** A delegate sees a cheque only by naming a grant, so it names all that it has. */
+async function onlyGrantFor(client: Client, id: string): Promise<TokenFields['proofs']> {
+  // A bank that is being upgraded cannot list them yet, and a signer needs none.
+  const accounts = await take(client.listAccounts({ signable: true })).catch((error: unknown) => {
+    if (error instanceof Refusal) return [];
+    throw error;
+  });
+  const grants = accounts.flatMap((account) => account.grants).slice(0, MAX_GRANTS_SHOWN);
+  if (grants.length === 0) return undefined;
+  const cheque = await ifFound(client.getCheque({ id, proofs: grants.join(',') }));
+  return cheque && (await fundingOf(client, { account: cheque.account })).proofs;
 }
 
 function whatNext({ cheque, objective, request, missing }: Consent): string[] {
   if (request) return [`That was enough. The server can now run: countersign decide ${request}`];
-  if (missing?.length) {
-    const how = cheque ? `--cheque ${cheque}` : objective && `--objective ${objective}`;
-    const needs = `It still needs ${describeMissing(missing)}.`;
-    return how ? [needs, `They run: countersign consent ${how}`] : [needs];
-  }
-  return cheque
-    ? [`That was enough. Its signer or payee can now run: countersign guarantee ${cheque}`]
-    : [];
+  if (!missing?.length) return [];
+  const id = cheque ?? objective;
+  const needs = `It still needs ${describeMissing(missing)}.`;
+  return id ? [needs, `They run: countersign consent ${id}`] : [needs];
 }

@@ -4,10 +4,13 @@ import { answer } from '../answer.js';
 import * as parse from '../arguments.js';
 import { asOperator } from '../connect.js';
 import { operatorCommand } from '../define.js';
+import { showList } from '../lists.js';
 import { note } from '../output.js';
 import { type RepeatOptions, repeatably, withIdempotencyKey } from '../repeatable.js';
 import type { BankOptions } from '../settings.js';
+import { anyCertificateId } from '../short-ids.js';
 import { describePrincipal } from '../views/sentences.js';
+import { certificateTable } from '../views/tables.js';
 import { type EnrolmentOptions, enrolmentOf, withEnrolmentOptions } from './enrolling.js';
 
 const NAME = ['<name>', 'the principal', parse.name] as const;
@@ -24,6 +27,17 @@ export function addCertificateCommands(program: Command): void {
     .action(async (name: string, options: BankOptions) => {
       const principal = await (await asOperator(options)).getPrincipal({ name });
       answer(options, principal, ...describePrincipal(principal));
+    });
+
+  operatorCommand(certificate, 'list', "List a principal's certificates, earlier ones too", [
+    'certificate list alice',
+  ])
+    .argument(...NAME)
+    .action(async (name: string, options: BankOptions) => {
+      const operator = await asOperator(options);
+      await showList(operator, options, certificateTable, () =>
+        operator.listCertificates({ name }),
+      );
     });
 
   operatorCommand(certificate, 'renew', 'Certify the same key again', ['certificate renew shop'])
@@ -51,9 +65,11 @@ export function addCertificateCommands(program: Command): void {
     'Revoke a certificate and every other for its key, for ever',
     ['certificate revoke <id>'],
   )
-    .argument('<id>', 'from "certificate show" or "certificate rotate"', parse.id)
-    .action(async (target: string, options: BankOptions) => {
-      const revocation = await (await asOperator(options)).revokeCertificate({ target });
+    .argument('<id>', 'from "certificate list"', parse.id)
+    .action(async (typed: string, options: BankOptions) => {
+      const operator = await asOperator(options);
+      const target = await anyCertificateId(operator, typed);
+      const revocation = await operator.revokeCertificate({ target });
       answer(options, revocation, `The certificate ${target} is revoked, with its key.`);
     });
 }

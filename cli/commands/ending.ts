@@ -6,10 +6,11 @@ import { answer, deliver, type OutOptions, withOut } from '../answer.js';
 import * as parse from '../arguments.js';
 import { asReader, asSigner } from '../connect.js';
 import { readingCommand, signingCommand } from '../define.js';
-import { readGiven } from '../files/bundle.js';
 import { type RepeatOptions, repeatably, withIdempotencyKey } from '../repeatable.js';
 import type { BankOptions, KeyOptions } from '../settings.js';
+import { ANY_KIND, givenTo } from '../short-ids.js';
 import { chequeIn } from '../views/cheque.js';
+import { withNames } from '../views/names.js';
 
 type Options = BankOptions & KeyOptions;
 
@@ -62,8 +63,7 @@ export function addEndingCommands(program: Command): void {
 
 async function redeem(argument: string | undefined, options: RedeemOptions): Promise<void> {
   const amount = options.amount === undefined ? undefined : parseMoney(options.amount);
-  const given = await readGiven(argument);
-  const client = await asSigner(options);
+  const { client, given } = await givenTo(() => asSigner(options), argument, ['cheque']);
   const fields = { ...('id' in given ? { cheque: given.id } : given), amount, into: options.into };
   const paid = await repeatably(options, (call) => client.redeem(fields, call));
   answer(options, paid, `Redeemed ${formatMoney(paid.amount)} into ${paid.into}, at ${paid.at}.`);
@@ -73,9 +73,9 @@ async function receipt(
   argument: string | undefined,
   options: BankOptions & OutOptions,
 ): Promise<void> {
-  const given = await readGiven(argument);
+  const { client, given } = await givenTo(() => asReader(options), argument, ['cheque']);
   const { id } = 'id' in given ? given : chequeIn(given.bundle);
-  const signed = await (await asReader(options)).getReceipt({ id });
+  const signed = await client.getReceipt({ id });
   await deliver(options, signed, signed.bundle);
 }
 
@@ -85,8 +85,7 @@ async function endCheque(
   argument: string | undefined,
   options: Options,
 ): Promise<void> {
-  const given = await readGiven(argument);
-  const client = await asSigner(options);
+  const { client, given } = await givenTo(() => asSigner(options), argument, ['cheque']);
   const cheque = 'id' in given ? await client.getCheque(given) : chequeIn(given.bundle);
   const { name } = await client.me();
   if (verb === 'decline' && name !== cheque.to) {
@@ -99,16 +98,14 @@ async function endCheque(
   }
   const mayBeUnseen = 'bundle' in given && 'isTop' in cheque && cheque.isTop;
   const ended = await client.revoke(mayBeUnseen ? given : { target: cheque.id });
-  answer(
-    options,
-    ended,
-    `The cheque for ${formatMoney(cheque.amount)} to ${cheque.to} is ${ended.status}.`,
-  );
+  const lines = await withNames(client, options, (named) => [
+    `The cheque for ${formatMoney(cheque.amount)} to ${named(cheque.to)} is ${ended.status}.`,
+  ]);
+  answer(options, ended, ...lines);
 }
 
 async function revoke(argument: string | undefined, options: Options): Promise<void> {
-  const given = await readGiven(argument);
-  const client = await asSigner(options);
+  const { client, given } = await givenTo(() => asSigner(options), argument, ANY_KIND);
   const revocation = await client.revoke('id' in given ? { target: given.id } : given);
   answer(options, revocation, `${revocation.target} is ${revocation.status}.`);
 }

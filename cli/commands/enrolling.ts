@@ -1,4 +1,5 @@
 // An operator enrols a principal, or replaces its API key. Either way the key is shown once.
+
 import { resolve } from 'node:path';
 import { type Command, Option } from 'commander';
 import type { Operator } from '../../client/operator.js';
@@ -17,12 +18,14 @@ import { checkCanSaveProfile, findProfile, profilePath, saveProfile } from '../p
 import { isUnknownOutcome } from '../repeatable.js';
 import { type Keeper, keepSecret } from '../secrets.js';
 import { type BankOptions, type KeyOptions, settingsOf } from '../settings.js';
+import { withDisplayName } from '../views/names.js';
+import { type DetailOptions, detailsIn, withDetailOptions } from './customers.js';
 
 export interface EnrolmentOptions extends BankOptions, KeyOptions {
   enrolment?: string;
 }
 
-interface Options extends EnrolmentOptions, OutOptions {
+interface Options extends EnrolmentOptions, OutOptions, DetailOptions {
   save?: boolean;
 }
 
@@ -31,10 +34,12 @@ const KEY_TRIES = 3;
 export function addEnrollingCommands(program: Command): void {
   withKeyDestination(
     withEnrolmentOptions(
-      operatorCommand(program, 'enrol', 'Enrol a principal, and get its API key', [
-        'enrol alice --save',
-        'enrol shop --enrolment shop.enrolment --out shop.key',
-      ]).argument('<name>', 'its name, which can never be used again', parse.name),
+      withDetailOptions(
+        operatorCommand(program, 'enrol', 'Enrol a principal, and get its API key', [
+          'enrol alice --display-name "Alice Okafor" --save',
+          'enrol shop --enrolment shop.enrolment --out shop.key',
+        ]).argument('<name>', 'its name, which can never be used again', parse.name),
+      ),
     ),
   ).action(enrol);
 
@@ -76,9 +81,10 @@ async function enrol(name: string, options: Options): Promise<void> {
   const keeper = await profileKeeper(name, settings.url, options, { mayExist: false });
   const enrolment = await enrolmentOf(name, options);
   const { apiKey, ...principal } = await withKey(operator, name, () =>
-    operator.enrol({ name, enrolment }),
+    operator.enrol({ name, enrolment, ...detailsIn(options) }),
   );
-  if (!options.json) note(`Enrolled ${principal.name}, with a ${principal.custody} key.`);
+  if (!options.json)
+    note(`Enrolled ${withDisplayName(principal)}, with a ${principal.custody} key.`);
   await keepSecret(options, principal, { apiKey }, keeper?.(principal.name));
 }
 

@@ -1,32 +1,33 @@
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
 import type { Client } from '../../client/client.js';
+import { Failure } from '../../shared/failure.js';
 import { answer } from '../answer.js';
 import * as parse from '../arguments.js';
 import { asReader } from '../connect.js';
 import { readingCommand } from '../define.js';
-import { note, say, sayJson } from '../output.js';
-import { withProgress } from '../progress.js';
+import { type ListOptions, showList, withListOptions } from '../lists.js';
 import type { BankOptions } from '../settings.js';
+import { withNames } from '../views/names.js';
 import {
   accountTable,
   chequeTable,
   entryTable,
   policyTable,
+  signableTable,
   type Table,
   tokenTable,
   waitingTable,
 } from '../views/tables.js';
 
-interface ListOptions extends BankOptions {
-  limit: number;
-  all?: boolean;
+interface Options extends ListOptions {
   received?: boolean;
+  consented?: boolean;
+  signable?: boolean;
+  held?: boolean;
   account: string;
 }
 
-type Fetch<T> = (client: Client, page: { limit: number }, options: ListOptions) => AsyncIterable<T>;
-
-const LARGEST_PAGE = 100;
+type Fetch<T> = (client: Client, page: { limit: number }, options: Options) => AsyncIterable<T>;
 
 const TOKEN_LISTS = {
   grants: 'listGrants',
@@ -36,16 +37,18 @@ const TOKEN_LISTS = {
 } as const;
 
 export function addListingCommands(program: Command): void {
-  readingCommand(program, 'balance', 'Show what is in your accounts', [
+  readingCommand(program, 'balance', 'Show what is in the accounts that you hold or may read', [
     'balance',
     'balance alice-gbp',
   ])
-    .argument('[account]', 'one account (default: all of yours)', parse.name)
+    .argument('[account]', 'one account (default: all of them)', parse.name)
     .action(async (id: string | undefined, options: BankOptions) => {
       const client = await asReader(options);
-      if (id === undefined) return show(options, client.listAccounts(), Infinity, accountTable);
+      if (id === undefined)
+        return showList(client, options, accountTable, () => client.listAccounts());
       const account = await client.getAccount({ id });
-      answer(options, account, ...accountTable([account]));
+      const lines = await withNames(client, options, (named) => accountTable([account], named));
+      answer(options, account, ...lines);
     });
 
   addList(program, 'waiting', 'List what waits for your consent', waitingTable, (client, page) =>
@@ -53,17 +56,23 @@ export function addListingCommands(program: Command): void {
   );
 
   const list = program.command('list').description('List cheques, entries, grants and more');
-  addList(list, 'accounts', 'List your accounts', accountTable, (client, page) =>
-    client.listAccounts(page),
-  );
-  addList(
-    list,
-    'cheques',
-    'List the cheques that you have written',
-    chequeTable,
-    (client, page, { received }) =>
-      client.listCheques({ ...page, direction: received ? 'received' : 'written' }),
-  ).option('--received', 'list those written to you instead');
+  withListOptions(
+    readingCommand(list, 'accounts', 'List the accounts that you hold or may read', [
+      'list accounts',
+      'list accounts --signable',
+    ]),
+  )
+    .option('--signable', 'list those that name you, or that you have a grant on, instead')
+    .action(listAccounts);
+  addList(list, 'cheques', 'List the cheques that you have written', chequeTable, listCheques)
+    .option('--received', 'list those written to you instead')
+    .addOption(new Option('--consented', 'list those that you consented to').conflicts('received'))
+    .addOption(
+      new Option('--account <id>', 'list all those drawn on this account')
+        .argParser(parse.name)
+        .conflicts(['received', 'consented']),
+    )
+    .option('--held', "only those that make up the account's held funds");
   addList(
     list,
     'entries',
@@ -87,6 +96,26 @@ export function addListingCommands(program: Command): void {
   );
 }
 
+async function listAccounts(options: Options): Promise<void> {
+  const client = await asReader(options);
+  if (!options.signable)
+    return showList(client, options, accountTable, (page) => client.listAccounts(page));
+  return showList(client, options, signableTable, (page) =>
+    client.listAccounts({ ...page, signable: true }),
+  );
+}
+
+function listCheques(
+  client: Client,
+  page: { limit: number },
+  { account, held, received, consented }: Options,
+): ReturnType<Client['listCheques']> {
+  if (account) return client.listAccountCheques({ ...page, id: account, held });
+  if (held) throw new Failure('Say whose held funds, with --account.');
+  const direction = consented ? 'consented' : received ? 'received' : 'written';
+  return client.listCheques({ ...page, direction });
+}
+
 function addList<T>(
   parent: Command,
   name: string,
@@ -96,33 +125,10 @@ function addList<T>(
   needs = '',
 ): Command {
   const usage = `${parent.parent ? `${parent.name()} ` : ''}${name}${needs}`;
-  return readingCommand(parent, name, description, [usage, `${usage} --all --json`])
-    .option('--limit <count>', 'the most to show', parse.count, 25)
-    .option('--all', 'show them all')
-    .action(async (options: ListOptions) => {
-      const most = options.all ? Infinity : options.limit;
-      // One more than is wanted shows whether the list goes on.
-      const page = { limit: Math.min(most + 1, LARGEST_PAGE) };
-      await show(options, fetch(await asReader(options), page, options), most, table);
-    });
-}
-
-async function show<T>(
-  options: BankOptions,
-  list: AsyncIterable<T>,
-  most: number,
-  table: Table<T>,
-): Promise<void> {
-  const items: T[] = [];
-  await withProgress('Reading the list', async (update) => {
-    for await (const item of list) {
-      if (items.push(item) > most) return;
-      update(`Reading the list: ${items.length} so far`);
-    }
+  return withListOptions(
+    readingCommand(parent, name, description, [usage, `${usage} --all --json`]),
+  ).action(async (options: Options) => {
+    const client = await asReader(options);
+    await showList(client, options, table, (page) => fetch(client, page, options));
   });
-  const hasMore = items.splice(most).length > 0;
-  if (options.json) return sayJson({ items, hasMore });
-  if (items.length > 0) for (const line of table(items)) say(line);
-  if (hasMore) note('There are more: add --all, or raise --limit.');
-  else if (items.length === 0) note('There are none.');
 }

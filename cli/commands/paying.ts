@@ -1,8 +1,8 @@
 // The payer's side of a cheque.
 import type { Command } from 'commander';
-import type * as z from 'zod';
 import type { Client } from '../../client/client.js';
-import type { ChequeFields, Guarantee } from '../../shared/api/cheques.js';
+import type { PayInput } from '../../client/pay.js';
+import type { Guarantee } from '../../shared/api/cheques.js';
 import { EXIT, Failure } from '../../shared/failure.js';
 import { formatMoney, parseMoney } from '../../shared/saproxy/amounts.js';
 import { Refusal } from '../../shared/saproxy/refusal.js';
@@ -16,11 +16,13 @@ import {
   tokenFields,
   withTokenOptions,
 } from '../define.js';
-import { readGiven } from '../files/bundle.js';
+import { fundingOf } from '../funding.js';
 import { note, say, sayJson } from '../output.js';
 import { type RepeatOptions, repeatably, withIdempotencyKey } from '../repeatable.js';
 import type { BankOptions, KeyOptions } from '../settings.js';
+import { givenTo } from '../short-ids.js';
 import { chequeIn } from '../views/cheque.js';
+import { withNames } from '../views/names.js';
 import { describeMissing } from '../views/sentences.js';
 
 interface ChequeOptions extends BankOptions, KeyOptions, TokenOptions, OutOptions, RepeatOptions {
@@ -58,7 +60,7 @@ function withChequeOptions(command: Command): Command {
     .requiredOption('--to <name>', 'the payee', parse.name)
     .option(
       '--account <id>',
-      'the account to draw on (default: your only one in that currency)',
+      'the account to draw on (default: your own, or else the only one that you may pay from)',
       parse.name,
     )
     .option('--reference <text>', 'what it is for', parse.text);
@@ -68,7 +70,11 @@ function withChequeOptions(command: Command): Command {
 async function pay(words: string[], options: ChequeOptions): Promise<void> {
   const { client, fields } = await prepare(words, options);
   try {
-    await showGuarantee(options, await repeatably(options, (call) => client.pay(fields, call)));
+    await showGuarantee(
+      client,
+      options,
+      await repeatably(options, (call) => client.pay(fields, call)),
+    );
   } catch (error) {
     if (!(error instanceof Refusal) || !error.facts.missing?.length || !error.facts.token)
       throw error;
@@ -78,7 +84,7 @@ async function pay(words: string[], options: ChequeOptions): Promise<void> {
     note(
       `The cheque is written, but not guaranteed: it still needs ${describeMissing(missing)}.`,
       `They run: countersign consent --cheque ${cheque}`,
-      `Then you: countersign guarantee ${cheque}`,
+      'The last consent has it guaranteed.',
     );
     process.exitCode = EXIT.waiting;
   }
@@ -92,7 +98,9 @@ async function write(words: string[], options: ChequeOptions): Promise<void> {
     options,
     cheque,
     id,
-    `Wrote a cheque for ${formatMoney(amount)} to ${to}, good until ${expiresAt}.`,
+    ...(await withNames(client, options, (named) => [
+      `Wrote a cheque for ${formatMoney(amount)} to ${named(to)}, good until ${expiresAt}.`,
+    ])),
     ...(missing?.length ? [`It still needs ${describeMissing(missing)}.`] : []),
   );
 }
@@ -101,41 +109,48 @@ async function guarantee(
   argument: string | undefined,
   options: BankOptions & OutOptions,
 ): Promise<void> {
-  const given = await readGiven(argument);
-  const client = await asReader(options);
-  if ('id' in given) return showGuarantee(options, await client.guarantee({ cheque: given.id }));
+  const { client, given } = await givenTo(() => asReader(options), argument, ['cheque']);
+  if ('id' in given)
+    return showGuarantee(client, options, await client.guarantee({ cheque: given.id }));
   const { id, isTop } = chequeIn(given.bundle);
-  return showGuarantee(options, await client.guarantee(isTop ? given : { cheque: id }));
+  return showGuarantee(client, options, await client.guarantee(isTop ? given : { cheque: id }));
 }
 
-function showGuarantee(options: OutOptions, guarantee: Guarantee): Promise<void> {
-  const { amount, to } = chequeIn(guarantee.bundle);
-  const line = `The bank guarantees ${formatMoney(amount)} to ${to}, until ${guarantee.expiresAt}.`;
-  return handOver(options, guarantee, guarantee.cheque, line);
+async function showGuarantee(
+  client: Client,
+  options: OutOptions,
+  guarantee: Guarantee,
+): Promise<void> {
+  const lines = options.json ? [] : await describeGuarantee(client, guarantee);
+  return handOver(options, guarantee, guarantee.cheque, ...lines);
+}
+
+export function describeGuarantee(
+  client: Client,
+  { bundle, expiresAt }: Guarantee,
+): Promise<string[]> {
+  const { amount, to } = chequeIn(bundle);
+  return withNames(client, {}, (named) => [
+    `The bank guarantees ${formatMoney(amount)} to ${named(to)}, until ${expiresAt}.`,
+  ]);
 }
 
 async function prepare(
   words: string[],
   options: ChequeOptions,
-): Promise<{ client: Client; fields: z.input<typeof ChequeFields> }> {
+): Promise<{ client: Client; fields: PayInput }> {
   if (words.length > 2)
     throw new Failure(
       `"${words.join(' ')}" is not an amount: write it as 1250.50 GBP, and put a reference in quotes.`,
     );
   const amount = parseMoney(words.join(' '));
   const client = await asSigner(options);
-  const { to, reference, account = await onlyAccount(client, amount.currency) } = options;
-  return { client, fields: { account, to, amount, reference, ...tokenFields(options) } };
-}
-
-async function onlyAccount(client: Client, currency: string): Promise<string> {
-  const ids: string[] = [];
-  for await (const account of client.listAccounts()) {
-    if (account.currency === currency && account.status !== 'closed') ids.push(account.id);
-  }
-  if (ids[0] && ids.length === 1) return ids[0];
-  const why = ids[0]
-    ? `several accounts in ${currency} (${ids.join(', ')})`
-    : `no account in ${currency}`;
-  throw new Failure(`You have ${why}: say which to draw on with --account.`);
+  const { to, reference, account } = options;
+  const fields = await tokenFields(client, options);
+  const funding = await fundingOf(client, {
+    account,
+    proofs: fields.proofs,
+    currency: amount.currency,
+  });
+  return { client, fields: { to, amount, reference, ...fields, ...funding } };
 }

@@ -5,7 +5,7 @@ import { answer } from '../answer.js';
 import * as parse from '../arguments.js';
 import { asOperator, asReader, clientFor, operatorFor } from '../connect.js';
 import { readingCommand, withOperatorOptions } from '../define.js';
-import { readPolicy } from '../files/policy.js';
+import { blamePolicy, readPolicy } from '../files/policy.js';
 import { type BankOptions, settingsOf } from '../settings.js';
 import { describePolicy } from '../views/sentences.js';
 
@@ -56,7 +56,8 @@ export function addPolicyCommands(program: Command): void {
 async function setPolicy(file: string, options: SetOptions): Promise<PolicyVersion> {
   const { account: id, object } = options;
   const policy = await readPolicy(file);
-  if (id) return (await asOperator(options)).setAccountPolicy({ id, ...policy });
-  if (object) return (await asReader(options)).setPolicy({ object, policy });
+  const blame = (error: unknown): never => blamePolicy(file, error);
+  if (id) return (await asOperator(options)).setAccountPolicy({ id, ...policy }).catch(blame);
+  if (object) return (await asReader(options)).setPolicy({ object, policy }).catch(blame);
   throw new Failure('Say what the policy is for, with --account or --object.');
 }

@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import type { Client } from '../../client/client.js';
+import type { Operator } from '../../client/operator.js';
 import type { Decision, Objective } from '../../shared/api/actions.js';
 import type { Cheque } from '../../shared/api/cheques.js';
 import type { IssuedToken } from '../../shared/api/tokens.js';
@@ -8,19 +9,23 @@ import { formatMoney } from '../../shared/saproxy/amounts.js';
 import { idOf } from '../../shared/saproxy/bundle.js';
 import { drawTree } from '../../shared/saproxy/draw.js';
 import { outline } from '../../shared/saproxy/outline.js';
-import { Refusal, refuse } from '../../shared/saproxy/refusal.js';
+import { refuse } from '../../shared/saproxy/refusal.js';
 import { answer, deliver, type OutOptions, withOut } from '../answer.js';
-import { asReader } from '../connect.js';
-import { readingCommand } from '../define.js';
+import * as parse from '../arguments.js';
+import { asOperator, asReader } from '../connect.js';
+import { operatorCommand, readingCommand } from '../define.js';
 import { readGiven } from '../files/bundle.js';
+import { ifFound } from '../look-up.js';
 import type { BankOptions } from '../settings.js';
+import { ANY_KIND, anyChequeId, givenTo } from '../short-ids.js';
 import { chequeIn } from '../views/cheque.js';
+import { type Named, withNames } from '../views/names.js';
 import { describeAction, describeMissing, describeToken, facts } from '../views/sentences.js';
 
 interface Found {
   value: object;
   bundle?: string;
-  lines: string[];
+  lines: (named: Named) => string[];
 }
 
 export function addShowCommand(program: Command): void {
@@ -32,20 +37,48 @@ export function addShowCommand(program: Command): void {
   )
     .argument('[token]', 'its id, or a file with its bundle')
     .action(async (argument: string | undefined, options: BankOptions & OutOptions) => {
-      const given = await readGiven(argument);
+      const { client, given } = await givenTo(() => asReader(options), argument, ANY_KIND);
       const id = 'id' in given ? given.id : subjectOf(given.bundle);
-      const { value, bundle, lines } = await find(await asReader(options), id);
-      if (options.out === undefined) {
-        return answer(
-          options,
-          value,
-          ...lines,
-          ...(bundle ? ['', ...drawTree(bundle).split('\n')] : []),
-        );
-      }
-      if (!bundle) throw new Failure('This is a proposal, which has no bundle: leave out --out.');
-      await deliver(options, value, bundle);
+      await show(client, options, await find(client, id));
     });
+}
+
+export function addAnyChequeCommand(program: Command): void {
+  const cheque = program.command('cheque').description("Show anyone's cheque");
+  withOut(operatorCommand(cheque, 'show', 'Show how any cheque stands', ['cheque show <id>']))
+    .argument('[cheque]', 'its id, or a file with its bundle')
+    .option(
+      '--account <id>',
+      'where to look for a short id (default: in every account)',
+      parse.name,
+    )
+    .action(
+      async (
+        argument: string | undefined,
+        options: BankOptions & OutOptions & { account?: string },
+      ) => {
+        const given = await readGiven(argument);
+        const operator = await asOperator(options);
+        const id =
+          'id' in given
+            ? await anyChequeId(operator, given.id, options.account)
+            : subjectOf(given.bundle);
+        await show(operator, options, ofCheque(await operator.getAnyCheque({ id })));
+      },
+    );
+}
+
+async function show(
+  caller: Client | Operator,
+  options: OutOptions,
+  { value, bundle, lines }: Found,
+): Promise<void> {
+  if (options.out === undefined) {
+    const tree = bundle ? ['', ...drawTree(bundle).split('\n')] : [];
+    return answer(options, value, ...(await withNames(caller, options, lines)), ...tree);
+  }
+  if (!bundle) throw new Failure('This is a proposal, which has no bundle: leave out --out.');
+  await deliver(options, value, bundle);
 }
 
 /** The bank files a guarantee under its cheque. */
@@ -64,65 +97,70 @@ async function find(client: Client, id: string): Promise<Found> {
     ),
   ];
   for (const lookup of lookups) {
-    try {
-      return await lookup();
-    } catch (error) {
-      if (!(error instanceof Refusal && error.code === 'not_found')) throw error;
-    }
+    const found = await ifFound(lookup());
+    if (found) return found;
   }
   return refuse('not_found', `you are party to nothing with the id ${id}`);
 }
 
 function ofCheque(cheque: Cheque): Found {
   const { id, status, amount, account, from, to, reference, redeemed, missing } = cheque;
-  const lines = facts({
-    cheque: id,
-    status,
-    amount: formatMoney(amount),
-    account,
-    from,
-    to,
-    reference,
-    valid: `${cheque.notBefore} to ${cheque.expiresAt}`,
-    needs: describeMissing(missing),
-    paid: redeemed && `${formatMoney(redeemed.amount)} at ${redeemed.at}`,
-  });
+  const lines = (named: Named): string[] =>
+    facts({
+      cheque: id,
+      status,
+      amount: formatMoney(amount),
+      account,
+      from: named(from),
+      to: named(to),
+      reference,
+      valid: `${cheque.notBefore} to ${cheque.expiresAt}`,
+      'refund of': cheque.refunds,
+      agreed: cheque.agreed?.map(named).join(', '),
+      needs: describeMissing(missing),
+      paid: redeemed && `${formatMoney(redeemed.amount)} at ${redeemed.at}`,
+      refunded: cheque.refunded && formatMoney(cheque.refunded),
+    });
   return { value: cheque, bundle: cheque.bundle, lines };
 }
 
 function ofDecision(decision: Decision): Found {
-  const lines = facts({
-    request: decision.id,
-    status: `allowed at ${decision.at}, by version ${decision.policyVersion} of the policy`,
-    from: decision.requester,
-    says: describeAction(decision),
-    voices: decision.voices.join(', '),
-  });
+  const lines = (named: Named): string[] =>
+    facts({
+      request: decision.id,
+      status: `allowed at ${decision.at}, by version ${decision.policyVersion} of the policy`,
+      from: named(decision.requester),
+      says: describeAction(decision),
+      voices: decision.voices.map(named).join(', '),
+    });
   return { value: decision, bundle: decision.receipt, lines };
 }
 
 function ofObjective(objective: Objective): Found {
   const { id, status, from, to, request } = objective;
-  const lines = facts({
-    objective: id,
-    status,
-    from,
-    server: to,
-    says: describeAction(objective),
-    agreed: objective.agreed.join(', '),
-    refused: objective.refused.join(', '),
-    needs: describeMissing(objective.missing),
-    request,
-  });
+  const lines = (named: Named): string[] =>
+    facts({
+      objective: id,
+      status,
+      from: named(from),
+      server: named(to),
+      says: describeAction(objective),
+      agreed: objective.agreed.map(named).join(', '),
+      refused: objective.refused.map(named).join(', '),
+      needs: describeMissing(objective.missing),
+      request,
+    });
   return { value: objective, lines };
 }
 
 function ofToken(token: IssuedToken): Found {
-  const lines = facts({
-    [token.kind]: token.id,
-    status: token.status,
-    says: describeToken(token),
-    valid: `${token.notBefore} to ${token.expiresAt}`,
-  });
+  const lines = (named: Named): string[] =>
+    facts({
+      [token.kind]: token.id,
+      status: token.status,
+      from: named(token.from),
+      says: describeToken(token),
+      valid: `${token.notBefore} to ${token.expiresAt}`,
+    });
   return { value: token, bundle: token.bundle, lines };
 }

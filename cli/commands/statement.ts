@@ -1,11 +1,11 @@
 import { format, parse as parsePath } from 'node:path';
 import { type Command, Option } from 'commander';
-import type { StatementPart } from '../../client/statements.js';
+import type { StatementInput, StatementPart } from '../../client/statements.js';
 import { Failure } from '../../shared/failure.js';
 import { answer, fileIn, type OutOptions, withOut } from '../answer.js';
 import * as parse from '../arguments.js';
-import { asReader } from '../connect.js';
-import { readingCommand } from '../define.js';
+import { asOperator, asReader } from '../connect.js';
+import { operatorCommand, readingCommand } from '../define.js';
 import { checkCanWriteNew, writeNew } from '../files/write.js';
 import { note, say, sayJson } from '../output.js';
 import { withProgress } from '../progress.js';
@@ -18,11 +18,29 @@ interface StatementOptions extends BankOptions, OutOptions {
 }
 
 export function addStatementCommand(program: Command): void {
-  withOut(
+  withStatementOptions(
     readingCommand(program, 'statement', "Get an account's statement, as CSV or camt.053", [
       'statement alice-gbp --from 2030-01-01 --to 2030-01-31 --out january.csv',
       'statement alice-gbp --format camt.053 --out statement.xml',
-    ])
+    ]),
+  ).action(async (id: string, options: StatementOptions) =>
+    statement((await asReader(options)).getStatement, id, options),
+  );
+}
+
+export function addAnyStatementCommand(account: Command): void {
+  withStatementOptions(
+    operatorCommand(account, 'statement', "Get any account's statement", [
+      'account statement alice-gbp --out alice.csv',
+    ]),
+  ).action(async (id: string, options: StatementOptions) =>
+    statement((await asOperator(options)).getAnyStatement, id, options),
+  );
+}
+
+function withStatementOptions(command: Command): Command {
+  return withOut(
+    command
       .argument('<account>', 'the account', parse.name)
       .addOption(
         new Option('--format <format>', 'the kind of file')
@@ -32,17 +50,20 @@ export function addStatementCommand(program: Command): void {
       .option('--from <date>', 'the first day, in UTC, or a time (default: the opening)')
       .option('--to <date>', 'the last day, in UTC, or the first time left out (default: now)'),
     'the statement',
-  ).action(statement);
+  );
 }
 
-async function statement(id: string, options: StatementOptions): Promise<void> {
+async function statement(
+  fetch: (input: StatementInput) => AsyncIterable<StatementPart>,
+  id: string,
+  options: StatementOptions,
+): Promise<void> {
   const { format, from, to } = options;
-  const client = await asReader(options);
   const path = fileIn(options);
   // Nothing is written until the last part is here, so a statement is never left cut short.
   const parts: StatementPart[] = [];
   await withProgress('Fetching the statement', async (update) => {
-    for await (const part of client.getStatement({ id, format, from, to })) {
+    for await (const part of fetch({ id, format, from, to })) {
       if (!part.isLast && format !== 'csv' && path === undefined && !options.json) {
         throw new Failure('This statement takes several files: name the first with --out.');
       }

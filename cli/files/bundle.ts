@@ -1,11 +1,12 @@
 import { existsSync } from 'node:fs';
 import { Failure } from '../../shared/failure.js';
 import { isTokenId } from '../../shared/saproxy/claims.js';
+import { isId } from '../arguments.js';
 import { fromJson } from './json.js';
 import { squeeze, unquote } from './mail.js';
 import { nameOf, readText, STANDARD_INPUT } from './read.js';
 
-/** A token, named by its id or given with its whole tree. */
+/** A token, named by its id, which may be short, or given with its whole tree. */
 export type Given = { id: string } | { bundle: string };
 
 /** Takes an id, a bundle, or the name of a file with either. With none, it reads a pipe. */
@@ -17,9 +18,9 @@ export async function readGiven(argument: string | undefined): Promise<Given> {
   if (isTokenId(source.trim().toLowerCase())) return { id: source.trim().toLowerCase() };
   if (!existsSync(source)) {
     if (/^\s*ey[\w\s-]{20,}\./.test(source)) return parseGiven(source, 'the bundle');
-    if (/^[0-9a-f]{8,}$/i.test(source)) {
-      throw new Failure(`${source} is not a file, nor a whole id: an id has 64 hex digits.`);
-    }
+    if (isId(source)) return { id: source.trim().toLowerCase() };
+    if (/^[0-9a-f]{4,}$/i.test(source))
+      throw new Failure(`${source} is not a file, nor an id: give 8 to 64 of its hex digits.`);
   }
   return parseGiven(await readText(source), nameOf(source));
 }
@@ -41,7 +42,7 @@ function parseGiven(text: string, name: string): Given {
     return { bundle: squeeze(bundle) };
   }
   const bundle = squeeze(unquoted).replace(/^["'\u201c](.*)["'\u201d]$/, '$1');
-  if (isTokenId(bundle.toLowerCase())) return { id: bundle.toLowerCase() };
+  if (isId(bundle)) return { id: bundle.toLowerCase() };
   const [stray] = /[^\w.~-]/u.exec(bundle) ?? [];
   if (stray) {
     const line = unquoted.slice(0, unquoted.indexOf(stray)).split('\n').length;

@@ -11,7 +11,7 @@ const CONVERT_BINARY =
   'convert a DER key with "openssl pkey -inform DER -in FILE -out key.pem", or a PKCS #12 one with "openssl pkcs12 -in FILE -nocerts -nodes -out key.pem"';
 
 export async function readKeyFile(path: string): Promise<Signer> {
-  const saved = await readText(path, CONVERT_BINARY);
+  const saved = await readText(path, { advice: CONVERT_BINARY });
   const text = squeeze(unquote(saved));
   const [block, another] = text.matchAll(PRIVATE_KEY);
   if (another) throw new Failure(`${nameOf(path)} has more than one private key: keep one.`);

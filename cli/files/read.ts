@@ -6,17 +6,29 @@ import { whyNot } from './errors.js';
 export const STANDARD_INPUT = '-';
 
 /** Far beyond any bundle, key or policy, even wrapped and in UTF-16. */
-const MAX_BYTES = 1024 * 1024;
+const MAX_MEBIBYTES = 1;
+
+interface Reading {
+  /** What to do with a file that is not text. */
+  advice?: string;
+  /** A code page. A byte-order mark overrules it. */
+  encoding?: string;
+  maxMebibytes?: number;
+}
 
 export function nameOf(path: string): string {
   return path === STANDARD_INPUT ? 'standard input' : path;
 }
 
-/** `advice` says what to do with a file that is not text. */
 export async function readText(
   path: string,
-  advice = 'save it as plain text, in UTF-8',
+  {
+    advice = 'save it as plain text, in UTF-8',
+    encoding,
+    maxMebibytes = MAX_MEBIBYTES,
+  }: Reading = {},
 ): Promise<string> {
+  const maxBytes = maxMebibytes * 1024 * 1024;
   const name = nameOf(path);
   const chunks: Buffer[] = [];
   let size = 0;
@@ -24,7 +36,7 @@ export async function readText(
     for await (const chunk of path === STANDARD_INPUT ? process.stdin : createReadStream(path)) {
       chunks.push(chunk);
       size += chunk.length;
-      if (size > MAX_BYTES) break;
+      if (size > maxBytes) break;
     }
   } catch (error) {
     // A secret typed in place of its file's name must not be echoed into a log.
@@ -33,26 +45,27 @@ export async function readText(
       : name;
     throw new Failure(`Cannot read ${shown}: ${whyNot(error)}.`);
   }
-  if (size > MAX_BYTES) throw new Failure(`${name} is over 1 MiB, so it is not the right file.`);
-  const text = decode(Buffer.concat(chunks), name, advice);
+  if (size > maxBytes)
+    throw new Failure(`${name} is over ${maxMebibytes} MiB, so it is not the right file.`);
+  const text = decode(Buffer.concat(chunks), name, advice, encoding);
   if (text.trim() === '') throw new Failure(`${name} is empty.`);
   return text;
 }
 
-function decode(bytes: Buffer, name: string, advice: string): string {
+function decode(bytes: Buffer, name: string, advice: string, encoding?: string): string {
   try {
-    const text = new TextDecoder(encodingOf(bytes), { fatal: true }).decode(bytes);
+    const text = new TextDecoder(encodingOf(bytes) ?? encoding, { fatal: true }).decode(bytes);
     // Tools add a second byte-order mark, and DOS ended a file with Ctrl-Z.
     if (!text.includes('\0')) return text.replace(/^\ufeff+|\cZ\s*$/g, '').replace(/\r+\n?/g, '\n');
   } catch {
     // The advice is the same.
   }
-  throw new Failure(`${name} is not text in UTF-8 or UTF-16: ${advice}.`);
+  throw new Failure(`${name} is not text in ${encoding ?? 'UTF-8 or UTF-16'}: ${advice}.`);
 }
 
 /** Our files start with an ASCII character, so UTF-16 shows itself even with no byte-order mark. */
-function encodingOf([first, second]: Buffer): string {
+function encodingOf([first, second]: Buffer): string | undefined {
   if ((first === 0xff && second === 0xfe) || second === 0) return 'utf-16le';
   if ((first === 0xfe && second === 0xff) || first === 0) return 'utf-16be';
-  return 'utf-8';
+  return first === 0xef && second === 0xbb ? 'utf-8' : undefined;
 }

@@ -1,7 +1,8 @@
 // The bank's answers in words.
+
 import type { PolicyVersion } from '../../shared/api/accounts.js';
 import type { FeedEvent } from '../../shared/api/events.js';
-import type { PrincipalView } from '../../shared/api/principals.js';
+import type { PrincipalDetails } from '../../shared/api/principals.js';
 import type { TokenSummary } from '../../shared/api/tokens.js';
 import { columns } from '../../shared/columns.js';
 import { formatMoney } from '../../shared/saproxy/amounts.js';
@@ -11,6 +12,7 @@ import type { Rule } from '../../shared/saproxy/policy.js';
 import type { Requirement } from '../../shared/saproxy/requirement.js';
 import type { Rights } from '../../shared/saproxy/rights.js';
 import { describeParty, describeRequirement } from '../../shared/saproxy/words.js';
+import { withDisplayName } from './names.js';
 
 interface Action {
   object: string;
@@ -28,10 +30,13 @@ export function describeAction({ object, rights, details = {} }: Action): string
   return [...describeRights(rights, object), ...said].join('; ');
 }
 
-export function describeToken({ role, object, rights, details, remaining }: TokenSummary): string {
+export function describeToken(token: TokenSummary): string {
+  const { role, object, rights, details, remaining, resetsAt } = token;
   if (!object || !rights) return `may act as ${role}`;
   const left = remaining ? `; ${formatMoney(remaining)} left` : '';
-  return describeAction({ object, rights, details }) + left;
+  return (
+    describeAction({ object, rights, details }) + left + (resetsAt ? `, renews at ${resetsAt}` : '')
+  );
 }
 
 export function describeMissing(missing: readonly Requirement[] = []): string {
@@ -49,9 +54,14 @@ export function describePolicy({ object, version, policy }: PolicyVersion): stri
   return [`Policy for ${object}, version ${version}:`, ...rules];
 }
 
-export function describePrincipal(principal: PrincipalView): string[] {
+export function describePrincipal(principal: PrincipalDetails): string[] {
+  const { suspended, callsPerSecond } = principal;
   return facts({
-    principal: principal.name,
+    principal: withDisplayName(principal),
+    suspended: suspended && `at ${suspended.at}, by ${suspended.by}`,
+    email: principal.email,
+    'external id': principal.externalId,
+    limit: callsPerSecond === undefined ? undefined : `${callsPerSecond} calls a second`,
     key: principal.custody,
     certificate: idOf(principal.certificate),
     status: principal.certificateStatus,

@@ -114,6 +114,7 @@ describe.each(Object.keys(KEYS))('with %s', (kind) => {
     expect(stderr).toContain(`countersign consent --cheque ${id}`);
     expect((await must`waiting -p ${erik}`).out).toContain(id);
     expect((await must`consent --cheque ${id} -p ${erik}`).stderr).toContain('That was enough');
+    expect(await funds(acme)).toEqual([900, 300]);
     await must`guarantee ${id} -p ${dana}`;
     expect(await funds(acme)).toEqual([900, 300]);
   });

@@ -34,8 +34,7 @@ describe('after an unknown outcome, the command that is suggested', () => {
   it.each([
     ['hosted', '/cheques'],
     ['hosted', '/guarantees'],
-    ['self-held', '/cheques'],
-    ['self-held', '/guarantees'],
+    ['self-held', '/guaranteed-cheques'],
   ])('pays and redeems once, with a %s key and the answer to %s lost', async (custody, path) => {
     const keyFor = async (name) => {
       const pem = file(`${name}-${path.slice(1)}.pem`);

@@ -1,0 +1,141 @@
+// Enrols a file's customers and opens their accounts, doing only what the bank lacks.
+import type { Operator } from '../../client/operator.js';
+import { Failure } from '../../shared/failure.js';
+import { realmOf } from '../../shared/saproxy/party.js';
+import { Refusal } from '../../shared/saproxy/refusal.js';
+import { ifFound, take } from '../look-up.js';
+import { type Customer, type CustomerField, DETAILS, readCustomers } from './customer-file.js';
+import type { KeyFolder } from './key-folder.js';
+import { count, eachWithProgress, markRefused, type Plan } from './plan.js';
+import type { Sheet } from './sheet.js';
+
+interface Run {
+  operator: Operator;
+  sheet: Sheet<CustomerField>;
+  realm: string;
+  keys?: KeyFolder;
+}
+
+export async function planCustomers(
+  operator: Operator,
+  sheet: Sheet<CustomerField>,
+  { keys, currency }: { keys?: KeyFolder; currency?: string },
+): Promise<Plan<Customer>> {
+  const realm = realmOf((await operator.getPrincipal({ name: 'bank' })).name);
+  const run = { operator, sheet, realm, keys };
+  const items = readCustomers(sheet, realm, currency);
+  await eachWithProgress('Checking customers', byName(items), (rows) => check(run, rows));
+  return {
+    items,
+    cells: {
+      name: ({ name }) => name,
+      steps: ({ steps }) => steps.join(', ').replaceAll('_', ' '),
+      account: ({ account, currency }) => account && `${account} (${currency})`,
+      email: ({ email }) => email,
+      'external id': ({ externalId }) => externalId,
+      'display name': ({ displayName }) => displayName,
+    },
+    sum(some) {
+      const opened = some.filter(({ steps }) => steps.includes('open_account'));
+      return `${count(some.filter(needsKey).length, 'customer')} and ${count(opened.length, 'account')}`;
+    },
+    async apply(toDo) {
+      const names = toDo.filter(needsKey).map(({ name }) => name);
+      if (!keys && names.length > 0)
+        throw new Failure('Say which folder is to keep the new API keys, with --keys.');
+      await keys?.expect(names);
+      await eachWithProgress('Importing customers', byName(toDo), (rows) => carryOut(run, rows));
+    },
+  };
+}
+
+function needsKey({ steps }: Customer): boolean {
+  return steps.includes('enrol') || steps.includes('save_key');
+}
+
+function byName(customers: Customer[]): Customer[][] {
+  const groups = new Map<string, Customer[]>();
+  for (const customer of customers.filter(({ status }) => status === 'to_do'))
+    groups.set(customer.name, [...(groups.get(customer.name) ?? []), customer]);
+  return [...groups.values()];
+}
+
+async function check(run: Run, rows: Customer[]): Promise<void> {
+  const { operator, sheet, realm } = run;
+  if (rows[0]) await checkPrincipal(run, rows[0]);
+  for (const customer of rows) {
+    const { row, name, account: id, currency, steps } = customer;
+    const account = id && (await ifFound(operator.getAnyAccount({ id })));
+    if (id && !account) steps.push('open_account');
+    if (account && (account.holder !== `${name}@${realm}` || account.currency !== currency))
+      sheet.wrong(
+        row,
+        'account',
+        `${id} exists already, in ${account.currency} for ${account.holder}`,
+      );
+    if (steps.length === 0) customer.status = 'done_before';
+  }
+}
+
+async function checkPrincipal({ operator, sheet, keys }: Run, customer: Customer): Promise<void> {
+  const { row, name, externalId, steps } = customer;
+  const known = await ifFound(operator.getPrincipal({ name }));
+  if (known) {
+    // It may be somebody else of the same name, who must not be given this customer's account.
+    for (const [field, detail] of DETAILS) {
+      if (!customer[detail] || customer[detail] === known[detail]?.normalize('NFC')) continue;
+      const has = known[detail] === undefined ? 'none' : `"${known[detail]}"`;
+      sheet.wrong(
+        row,
+        field,
+        `${name} is enrolled already, with ${has}: choose another name, or run "customer set"`,
+      );
+    }
+    if (keys?.pending(name) && !keys.hasKey(name)) steps.push('save_key');
+    return;
+  }
+  steps.push('enrol');
+  if (keys?.hasKey(name))
+    sheet.wrong(row, 'name', `the folder has a ${name}.key already, which is never overwritten`);
+  if (!externalId) return;
+  const found = await take(operator.listPrincipals({ search: externalId, limit: 100 }));
+  const owner = found.find((each) => each.externalId === externalId);
+  if (owner) sheet.wrong(row, 'external-id', `is already that of ${owner.name}`);
+}
+
+async function carryOut({ operator, keys }: Run, rows: Customer[]): Promise<void> {
+  for (const [at, customer] of rows.entries()) {
+    const { name, account: id, currency, steps } = customer;
+    try {
+      if (keys && needsKey(customer)) await enrol(operator, keys, customer);
+      if (id && currency && steps.includes('open_account'))
+        await operator.openAccount({ id, holder: name, currency });
+      customer.status = 'done';
+    } catch (error) {
+      for (const each of rows.slice(at)) markRefused(each, error);
+      return;
+    }
+  }
+}
+
+/** Only a replayed answer proves that the enrolment was this import's, and so that nobody has its key. */
+async function enrol(operator: Operator, keys: KeyFolder, customer: Customer): Promise<void> {
+  const { name, displayName, email, externalId } = customer;
+  const call = { idempotencyKey: keys.pending(name) };
+  const enrolled = await operator
+    .enrol({ name, displayName, email, externalId }, call)
+    .catch(async (error: unknown) => {
+      if (
+        error instanceof Refusal &&
+        ['already_exists', 'idempotency_conflict'].includes(error.code)
+      ) {
+        await keys.forget(name);
+        if (error.facts.field !== 'externalId')
+          error.message = `${name} is enrolled, but its key is not here. If nobody has it: countersign api-key replace ${name}`;
+      }
+      throw error;
+    });
+  const { apiKey } = enrolled.apiKey ? enrolled : await operator.replaceApiKey({ name });
+  if (!apiKey) throw new Refusal('unavailable', 'the answers with the key were lost');
+  await keys.save(name, apiKey);
+}

@@ -1,0 +1,289 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { chmodSync, mkdirSync, readdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { describe, expect, it } from 'vitest';
+import { readAmount, readDate } from '../../cli/import/cells.js';
+import { openTerminal } from '../support/command.js';
+
+const { bank, url, network, must, attempt, json, person, funds, file } = await openTerminal();
+
+let count = 0;
+function csv(...lines) {
+  const path = file(`${++count}.csv`);
+  writeFileSync(path, Buffer.isBuffer(lines[0]) ? lines[0] : `${lines.join('\n')}\n`);
+  return path;
+}
+const whoHas = async (path) => (await json`whoami --api-key-file ${path}`).name;
+const outcomes = ({ items }) => items.map(({ status, reason }) => reason ?? status);
+
+describe('importing customers', () => {
+  it('shows first, then enrols once, and leaves alone a key that has been handed out', async () => {
+    const path = csv(
+      'Name;E-mail;Display Name;Currency',
+      'Ines;i@example.com;Inês 李;eur',
+      'ines;;;GBP',
+      'omar;;;',
+    );
+    const keys = file('keys');
+    expect((await must`import customers ${path}`).out).toContain(
+      'To do: 2 customers and 2 accounts',
+    );
+    expect((await attempt`import customers ${path} --apply`).stderr).toContain('--keys');
+    expect((await attempt`customer show ines`).code).toBe(1);
+
+    await must`import customers ${path} --keys ${keys} --apply`;
+    expect(await json`customer show ines`).toMatchObject({
+      displayName: 'Inês 李',
+      accounts: { length: 2 },
+    });
+    expect([keys, `${keys}/ines.key`].map((each) => statSync(each).mode & 0o777)).toEqual([
+      0o700, 0o600,
+    ]);
+    rmSync(`${keys}/omar.key`);
+    const again = await json`import customers ${path} --keys ${keys} --apply`;
+    expect(outcomes(again)).toEqual(Array(3).fill('done_before'));
+    expect([readdirSync(keys), await whoHas(`${keys}/ines.key`)]).toEqual([
+      ['ines.key'],
+      'ines@bank.test',
+    ]);
+  });
+
+  it('changes nothing if any row is wrong, by the file or by the bank', async () => {
+    const taken = await person('taken');
+    await must`customer set ${taken} --external-id X1`;
+    const path = csv(
+      'name,email,external id,currency,account',
+      'good,,,GBP,',
+      'Two Words,,,,',
+      'b,not-an-address,,,',
+      `${taken},other@example.com,,,`,
+      'c,,X1,,',
+      `d,,,GBP,${taken}`,
+      'good,,,EUR,good-gbp',
+      'bank,,,,',
+    );
+    const { code, stdout } =
+      await attempt`import customers ${path} --keys ${file('none')} --apply --json`;
+    expect([
+      code,
+      ...JSON.parse(stdout).mistakes.map(({ row, column }) => `${row} ${column}`),
+    ]).toEqual([
+      2,
+      '3 name',
+      '4 email',
+      '5 email',
+      '6 external id',
+      '7 account',
+      '8 account',
+      '9 name',
+    ]);
+    expect((await attempt`customer show good`).code).toBe(1);
+  });
+
+  it('refuses a folder that others can write to, or that another import is using', async () => {
+    const keys = file('shared');
+    const run = () => attempt`import customers ${csv('name', 'zed')} --keys ${keys} --apply`;
+    mkdirSync(keys);
+    chmodSync(keys, 0o777);
+    expect((await run()).stderr).toContain('Others can write');
+    chmodSync(keys, 0o700);
+    writeFileSync(`${keys}/.lock`, String(process.ppid));
+    expect((await run()).stderr).toContain('Another import');
+  });
+});
+
+/** Runs the command in a process of its own, and kills it once the bank has done its nth change. */
+async function killAt(changes, args) {
+  const env = {
+    COUNTERSIGN_URL: url,
+    COUNTERSIGN_OPERATOR_KEY: bank.operatorKey,
+    COUNTERSIGN_CONFIG_DIR: file('config'),
+  };
+  const child = spawn(process.execPath, ['--import', 'tsx', 'cli/main.ts', ...args], {
+    env,
+    stdio: 'ignore',
+  });
+  const { handle } = network;
+  const calls = [];
+  let seen = 0;
+  network.handle = async (request) => {
+    calls.push(handle(request));
+    const response = await calls.at(-1);
+    if (request.method === 'POST' && ++seen === changes) {
+      child.kill('SIGKILL');
+      await ended;
+    }
+    return response;
+  };
+  const ended = once(child, 'exit');
+  const [, signal] = await ended;
+  await Promise.allSettled(calls);
+  network.handle = handle;
+  expect(signal).toBe('SIGKILL');
+}
+
+it('finishes after kill -9, with every key working and every deposit made once', async () => {
+  const names = Array.from({ length: 24 }, (_, at) => `killed-${at}`);
+  const keys = file('killed');
+  const customers = [
+    'import',
+    'customers',
+    csv('name', ...names),
+    '--currency',
+    'GBP',
+    '--keys',
+    keys,
+    '--apply',
+  ];
+  await killAt(20, customers);
+  expect((await json`${customers}`).items.some(({ steps }) => steps.includes('save_key'))).toBe(
+    true,
+  );
+  expect(readdirSync(keys).sort()).toEqual(names.map((name) => `${name}.key`).sort());
+
+  const rows = names.map((name) => `K-${name},${name}-gbp,7 GBP`);
+  const deposits = ['import', 'deposits', csv('number,reference,amount', ...rows), '--apply'];
+  await killAt(5, deposits);
+  await must`${deposits}`;
+  for (const name of names) {
+    expect(await whoHas(`${keys}/${name}.key`)).toBe(`${name}@bank.test`);
+    expect(await funds(`${name}-gbp`)).toEqual([7, 0]);
+  }
+}, 180_000);
+
+describe('importing deposits', () => {
+  const HEADINGS = 'Transaction ID,Description,Amount,Currency,Status';
+
+  it('deposits what matches one account, and lists the rest', async () => {
+    const [ann, ben] = [await person('ann'), await person('ben')];
+    const path = csv(
+      HEADINGS,
+      `A1,"Rent, ${ann.toUpperCase()}.",10.00,GBP,`,
+      `A1,"Rent, ${ann.toUpperCase()}.",10.00,GBP,`,
+      `A2,${ann} ${ben},1,GBP,`,
+      `A3,${ann}x,1,GBP,`,
+      `A4,${ann},-1,GBP,`,
+      `A5,${ann},(1.00),GBP,`,
+      `A6,${ann},1 DR,GBP,`,
+      `A7,${ann},1,EUR,`,
+      `A8,${ann},1,GBP,Pending`,
+      ',Total,17,,',
+    );
+    await must`import deposits ${path}`;
+    expect(await funds(ann)).toEqual([0, 0]);
+    expect(outcomes(await json`import deposits ${path} --apply`)).toEqual([
+      'done',
+      'repeats row 2',
+      `matches ${ann} and ${ben}`,
+      'matches no account',
+      'outgoing',
+      'outgoing',
+      'outgoing',
+      'the account is in GBP',
+      'its status is "Pending"',
+      'a total, not a transfer',
+    ]);
+    expect([await funds(ann), await funds(ben)]).toEqual([
+      [10, 0],
+      [0, 0],
+    ]);
+  });
+
+  it('makes each transfer once, across files, lost zeros and entries by hand', async () => {
+    const [ann, ben] = [await person('ann'), await person('ben')];
+    await must`deposit 1 GBP --account ${ann} --idempotency-key B1`;
+    await must`import deposits ${csv(HEADINGS, `0042,${ann},2,GBP,`)} --apply`;
+    const next = csv(
+      'Ref,Memo,Paid in (GBP),Paid out',
+      `B1,${ann},1,`,
+      `42,for ${ann},2,`,
+      `B3,${ann},4,`,
+      `B4,${ann},,8`,
+    );
+    expect(outcomes(await json`import deposits ${next} --column number=Ref --apply`)).toEqual([
+      'done_before',
+      'done_before',
+      'done',
+      'outgoing',
+    ]);
+    expect((await attempt`import deposits ${csv(HEADINGS, `B1,${ann},9,GBP,`)} --apply`).code).toBe(
+      2,
+    );
+    expect((await attempt`import deposits ${csv(HEADINGS, `B1,${ben},1,GBP,`)} --apply`).code).toBe(
+      1,
+    );
+    expect([await funds(ann), await funds(ben)]).toEqual([
+      [7, 0],
+      [0, 0],
+    ]);
+  });
+
+  it('refuses an ambiguous amount or date by row and column, until told which is meant', async () => {
+    const ann = await person('ann');
+    const text = `Kontoauszug\r\n\r\nDate;ID;Reference;Amount\r\n13.01.2026;C1;${ann};5\r\n01.02.2026;C2;Café ${ann};1.250\r\n`;
+    const path = csv(Buffer.from(text, 'latin1'));
+    expect((await attempt`import deposits ${path}`).stderr).toContain('--encoding');
+    const command = [
+      'import',
+      'deposits',
+      path,
+      '--encoding',
+      'windows-1252',
+      '--currency',
+      'GBP',
+      '--apply',
+    ];
+    const { code, stderr } = await attempt`${command}`;
+    expect(stderr).toContain('row 5, column "Amount": "1.250" is ambiguous');
+    expect(stderr).toContain('row 5, column "Date": "01.02.2026" is ambiguous');
+    expect([code, await funds(ann)]).toEqual([2, [0, 0]]);
+    const { items } = await json`${command} --decimal comma --dates dmy --from 2026-02-01`;
+    expect(items[1]).toMatchObject({ date: '2026-02-01', reference: `Café ${ann}` });
+    expect(await funds(ann)).toEqual([1250, 0]);
+  });
+
+  it.each([
+    ['D1,x,1,250.00,GBP,paid', 'more cells'],
+    ['D1,x,12', 'cut short'],
+    ['D1,"x,12,GBP,', 'row 2: a quotation mark'],
+    ['1.23E+15,x,12,GBP,', "not the transfer's number"],
+    [',x,12,GBP,', 'column "Transaction ID": is empty'],
+    ['D1,x,1.2e+03,GBP,', 'exponent'],
+    ['D1,x,12,,', 'has no currency'],
+    ['D1,x,12,GBP,\nD1,x,13,GBP,', 'also that of row 2'],
+  ])('refuses %j', async (row, message) => {
+    const { code, stderr } = await attempt`import deposits ${csv(HEADINGS, row)}`;
+    expect([code, stderr]).toEqual([2, expect.stringContaining(message)]);
+  });
+});
+
+it.each([
+  ['1 234,50', 'EUR', undefined, '123450'],
+  ['1,250', 'JPY', undefined, '1250'],
+  ['1,250', 'GBP', 'point', '125000'],
+  ['1,250', 'KWD', 'comma', '1250'],
+  ['1.250', 'KWD', 'comma', '1250000'],
+  ['1.250', 'KWD', undefined, /ambiguous/],
+  ['12.50', 'GBP', 'comma', /not written with a decimal comma/],
+  ['1,250.00', 'GBP', 'comma', /not written with a decimal comma/],
+])('reads %s %s with the decimal mark %s', (text, currency, decimal, expected) => {
+  const read = () => readAmount(text, currency, decimal).minor;
+  if (typeof expected === 'string') expect(read()).toBe(expected);
+  else expect(read).toThrow(expected);
+});
+
+it('reads a date only if it has one meaning', () => {
+  for (const text of [
+    '2026-01-31 09:30',
+    '20260131',
+    '31/01/2026',
+    '1/31/2026',
+    '31-Jan-2026',
+    'January 31, 2026',
+    '31 Jan 26',
+  ])
+    expect(readDate(text)).toBe('2026-01-31');
+  expect(readDate('01/02/26', 'mdy')).toBe('2026-01-02');
+  for (const text of ['01/02/2026', '13/01/26', '30/02/2026', '46053'])
+    expect(() => readDate(text)).toThrow(/ambiguous|not a date/);
+});
