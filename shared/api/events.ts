@@ -34,6 +34,9 @@ export const EventType = z.enum([
   'principal.display_name_changed',
   'principal.suspended',
   'principal.reinstated',
+  'principal.invited',
+  'principal.passkey_added',
+  'principal.passkey_removed',
 ]);
 export type EventType = z.infer<typeof EventType>;
 
@@ -53,6 +56,7 @@ export const Event = z.object({
       'principal',
       'profile',
       'suspension',
+      'passkeys',
       'certificate',
       'role',
       'grant',
@@ -75,6 +79,7 @@ export const Event = z.object({
     reference: z.string().optional(),
     reverses: z.string().optional().describe('Of a reversal: the entry that it undoes.'),
     request: z.string().optional(),
+    passkey: z.string().optional().describe('The id of the passkey that was added or removed.'),
     code: z.string().optional().describe('Of a refused action or guarantee: why.'),
     expiresAt: Timestamp.optional().describe('Of a certificate that is ending: when.'),
   }),

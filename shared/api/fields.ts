@@ -11,6 +11,25 @@ export const Timestamp = z.iso.datetime({
   error: 'must be an RFC 3339 time, such as 2027-01-31T09:00:00Z',
 });
 
+/** Controls, line breaks, halves of a character, and what overrides the direction of text. */
+const UNPRINTABLE = /[\p{Cc}\p{Cs}\p{Zl}\p{Zp}\u202a-\u202e\u2066-\u2069]/u;
+const VISIBLE = /[^\s\p{Default_Ignorable_Code_Point}]/u;
+
+/** One line of text in any script, which cannot rearrange what is shown beside it. */
+export function line(most: number): z.ZodString {
+  return z
+    .string()
+    .max(most)
+    .refine(
+      (text) => !UNPRINTABLE.test(text),
+      'must have no control or direction-override characters',
+    )
+    .refine(
+      (text) => VISIBLE.test(text) && text === text.trim(),
+      'must not be blank, or start or end with a space',
+    );
+}
+
 export const Bundle = z.string().min(1).describe('Tokens joined by "~", top first.');
 
 export const WithBundle = z.strictObject({ bundle: Bundle });

@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { TokenId } from '../saproxy/claims.js';
 import { Name, Principal, PrincipalOrName } from '../saproxy/party.js';
-import { Paging, Timestamp } from './fields.js';
+import { line, Paging, Timestamp } from './fields.js';
 
 /** The service's own joint action authority (paper, 5). */
 export const JOINT_AUTHORITY = 'joint-authority';
@@ -23,25 +23,6 @@ export const Discovery = z.object({
 export type Discovery = z.infer<typeof Discovery>;
 
 export const Health = z.object({ status: z.literal('ok') });
-
-/** Controls, line breaks, halves of a character, and what overrides the direction of text. */
-const UNPRINTABLE = /[\p{Cc}\p{Cs}\p{Zl}\p{Zp}\u202a-\u202e\u2066-\u2069]/u;
-const VISIBLE = /[^\s\p{Default_Ignorable_Code_Point}]/u;
-
-/** One line of text in any script, which cannot rearrange what is shown beside it. */
-function line(most: number): z.ZodString {
-  return z
-    .string()
-    .max(most)
-    .refine(
-      (text) => !UNPRINTABLE.test(text),
-      'must have no control or direction-override characters',
-    )
-    .refine(
-      (text) => VISIBLE.test(text) && text === text.trim(),
-      'must not be blank, or start or end with a space',
-    );
-}
 
 const MAX_CALLS_PER_SECOND = 100_000;
 

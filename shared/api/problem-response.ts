@@ -9,6 +9,8 @@ export const STATUS: Record<RefusalCode, number> = {
   not_authorised: 403,
   wrong_recipient: 403,
   signature_required: 403,
+  assertion_required: 403,
+  assertion_refused: 403,
   suspended: 403,
   not_found: 404,
   insufficient_funds: 409,

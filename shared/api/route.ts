@@ -17,6 +17,12 @@ export interface Route {
   needsIdempotencyKey?: true;
   /** A call to this route and one to that, with the same key and request, repeat each other. */
   sharesKeysWith?: string;
+  /** Left out, a session needs a passkey's assertion for any method but GET, and an API key never does. */
+  assertion?: 'always' | 'never';
+}
+
+export function needsAssertion({ method, assertion }: Route, isSession: boolean): boolean {
+  return assertion ? assertion === 'always' : isSession && method !== 'GET';
 }
 
 export type Routes = Record<string, Route>;

@@ -33,7 +33,10 @@ export const REFUSALS = {
   idempotency_conflict: 'The idempotency key was used for a different request.',
   signature_required: 'The caller holds its own key, so it must send a bundle that it signed.',
   payment_required: 'The resource is paid for by cheque.',
-  unauthenticated: 'The key is missing, wrong or replaced.',
+  unauthenticated: 'The key is missing, wrong or replaced, or the session has ended.',
+  assertion_required: 'The call needs an assertion from a passkey.',
+  assertion_refused:
+    'The assertion is late, used, for another call, or not from a current passkey.',
   suspended: 'An operator has suspended the caller, or the signer of a token that is needed.',
   rate_limited: 'The caller is over its limit of calls a second.',
   not_found: 'There is no such thing, or the caller is not party to it.',

@@ -1,6 +1,7 @@
 import { guaranteeRoutes } from './guarantee.js';
 import { issueRoutes } from './issue.js';
 import { operateRoutes } from './operate.js';
+import { passkeyRoutes } from './passkeys.js';
 import { readRoutes } from './read.js';
 import { redeemRoutes } from './redeem.js';
 
@@ -18,6 +19,7 @@ export const routes = {
   ...guaranteeRoutes,
   ...redeemRoutes,
   ...readRoutes,
+  ...passkeyRoutes,
   ...operateRoutes,
 } as const;
 

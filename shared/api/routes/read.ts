@@ -150,6 +150,7 @@ export const readRoutes = {
     summary: "Describe a bundle's tree, and find the token that fails",
     body: WithBundle,
     response: Inspection,
+    assertion: 'never',
   },
   listEvents: {
     ...get,
