@@ -14,6 +14,7 @@ import { addImportCommands } from './commands/importing.js';
 import { addKeyCommands } from './commands/keys.js';
 import { addListingCommands } from './commands/listing.js';
 import { addLocalBankCommands } from './commands/local-bank.js';
+import { addMcpCommand } from './commands/mcp.js';
 import { addNotificationCommands } from './commands/notifications.js';
 import { addPayingCommands } from './commands/paying.js';
 import { addPolicyCommands } from './commands/policies.js';
@@ -31,6 +32,7 @@ const GROUPS: Record<string, ((program: Command) => void)[]> = {
   'A bank on this machine:': [addLocalBankCommands],
   'Cheques:': [addPayingCommands, addEndingCommands, addRefundCommand],
   'Acting together:': [addDelegatingCommands, addAgreeingCommands, addPolicyCommands],
+  'For agents:': [addMcpCommand],
   'Looking:': [addListingCommands, addShowCommand, addStatementCommand, addNotificationCommands],
   'Verifying:': [addVerifyingCommands],
   'Your keys:': [addKeyCommands, addProfileCommands],

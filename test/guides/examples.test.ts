@@ -63,6 +63,20 @@ it('sells a forecast for five pence', async () => {
   ]);
 });
 
+it('lets an MCP agent buy within its allowance, and pay more once a person consents', async () => {
+  expect(await run('agent/main.ts')).toEqual([
+    'The agent may spend 0.10 GBP today',
+    'hatfield: rain, for 0.05 GBP',
+    'cambridge: rain, for 0.05 GBP',
+    starting('york: budget_exceeded'),
+    '120.00 GBP: awaiting_consent, from acme@bank.test; or director of acme@bank.test',
+    'agent@bank.test asks Ann to sign for forecasts for 2027',
+    '120.00 GBP: paid',
+    'Asked again, it is the same cheque: true',
+    'Acme has 879.90 GBP left',
+  ]);
+});
+
 it('serves twenty simultaneous replays of one paid request, over two instances, once', async () => {
   const bank = await startTestBank();
   onTestFinished(bank.close);

@@ -1,0 +1,71 @@
+// A cheque as an agent is shown it: what became of the money, what to do next, and no bundle.
+import * as z from 'zod';
+import type { ChequeSummary } from '../../shared/api/cheques.js';
+import { formatMoney } from '../../shared/saproxy/amounts.js';
+import { describeMissing } from '../views/sentences.js';
+import { isPurchase } from './references.js';
+
+export const Payment = z.object({
+  status: z
+    .enum(['paid', 'awaiting_consent', 'pending', 'not_paid'])
+    .describe('Only not_paid is sure to cost nothing. Never pay again for any of the others.'),
+  message: z.string().describe('What happened, and what to do next.'),
+  cheque: z.string().describe("The cheque's id, which is safe to give to the payee or a person."),
+  to: z.string(),
+  amount: z.string(),
+  reference: z.string().optional(),
+  collected: z.string().optional().describe('What the payee has taken.'),
+  refunded: z.string().optional(),
+  needs: z.string().optional().describe('Who must still consent.'),
+  repeated: z
+    .boolean()
+    .optional()
+    .describe('The reference was used before: no new cheque was written.'),
+});
+export type Payment = z.infer<typeof Payment>;
+
+/** `why` is the bank's reason, if it has just refused. */
+export function viewPayment(cheque: ChequeSummary, why?: string): Payment {
+  const { id, to, amount, reference, redeemed, refunded, missing } = cheque;
+  const [status, message] = outcomeOf(cheque);
+  return {
+    status,
+    message: why ? `${why}. ${message}` : message,
+    cheque: id,
+    to,
+    amount: formatMoney(amount),
+    reference,
+    collected: redeemed && formatMoney(redeemed.amount),
+    refunded: refunded && formatMoney(refunded),
+    needs: status === 'awaiting_consent' ? describeMissing(missing) : undefined,
+  };
+}
+
+function outcomeOf(cheque: ChequeSummary): [Payment['status'], string] {
+  const { id, status, to, missing, expiresAt, reference, refunded } = cheque;
+  if (status === 'redeemed') {
+    const back = refunded ? `, and refunded ${formatMoney(refunded)}` : '';
+    return ['paid', `${to} has collected the payment${back}.`];
+  }
+  const isOpen = status === 'issued' || status === 'guaranteed';
+  const ended = `Nothing was paid: the cheque ${status === 'expired' ? 'expired' : `was ${status}`}.`;
+  if (isPurchase(reference)) {
+    if (!isOpen) return ['not_paid', ended];
+    const doubt = `The cheque ${id} is in doubt: ${to} has not collected it, but may until ${expiresAt}.`;
+    return ['pending', `${doubt} Call payment_status with this cheque before you buy again.`];
+  }
+  if (!isOpen) {
+    const next = 'If the payment is still wanted, and the cause is put right, use a new reference.';
+    return ['not_paid', `${ended} This reference is used up. ${next}`];
+  }
+  if (status === 'guaranteed')
+    return ['paid', `The bank holds the money for ${to}, who can collect it until ${expiresAt}.`];
+  const wait = 'Do not pay again under another reference.';
+  if (missing?.length) {
+    const ask = `Ask them to approve it in the console, or to run "countersign consent ${id}".`;
+    const message = `Not paid yet: this needs the consent of ${describeMissing(missing)}, by ${expiresAt}. ${ask} Then call payment_status. ${wait}`;
+    return ['awaiting_consent', message];
+  }
+  const next = `Call payment_status later, or ask a person to run "countersign stop ${id}".`;
+  return ['pending', `Not paid yet, but the cheque stands and can still be paid. ${next} ${wait}`];
+}
