@@ -23,6 +23,8 @@ export const garbleOperations = {
       if (!place) return undefined;
       const { owner, name } = place;
       owner[name] = name === 'bundle' ? forged(owner[name], random.next()) : random.pick(JUNK);
+      // In a PATCH, null clears a member.
+      if (request.method === 'PATCH') owner[name] ??= [];
       return { ...request, body: JSON.stringify(body) };
     },
     async perform({ world, unique }, { url, headers, ...request }) {
