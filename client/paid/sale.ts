@@ -40,6 +40,7 @@ export function openSale(
   { refundOnFailure, onRefundFailure = warn }: RefundOptions,
 ): Sale {
   const { cheque } = redeemed;
+  const price = BigInt(redeemed.amount.minor);
   let refunded = 0n;
   let last: Promise<unknown> = Promise.resolve();
   let failing: Promise<void> | undefined;
@@ -54,7 +55,8 @@ export function openSale(
         const rule = `the refund ${given.id} waits for consents, and is not paid yet`;
         refuse('not_authorised', rule, { token: given.id, missing: given.missing });
       }
-      refunded += BigInt(given.amount.minor);
+      // An earlier refund may have been paid though its answer was lost.
+      refunded = amount === undefined ? price : refunded + BigInt(given.amount.minor);
     });
     last = done.catch(() => undefined);
     return done;
@@ -66,8 +68,7 @@ export function openSale(
     try {
       await refund();
     } catch (cause) {
-      if (cause instanceof Refusal && cause.code === 'refund_exceeded')
-        refunded = BigInt(redeemed.amount.minor);
+      if (cause instanceof Refusal && cause.code === 'refund_exceeded') refunded = price;
       else await onRefundFailure(payment, cause);
     }
   };

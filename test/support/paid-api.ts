@@ -119,9 +119,11 @@ export async function outcomeOf(answer) {
 export const statusesOf = async (person) =>
   (await person.listCheques()).items.map(({ status }) => status);
 
-/** Stands between a provider and the bank, and loses the answers to its next `count` redemptions. */
-export const losingAnswers = (bank, count) => async (url, init) => {
-  const response = await bank.fetch(url, init);
-  if (url.endsWith('/redemptions') && count-- > 0) throw new TypeError('fetch failed');
-  return response;
-};
+/** Stands between a provider and the bank, and loses the answers to its next `count` calls to a path. */
+export const losingAnswers =
+  (bank, count, path = '/redemptions') =>
+  async (url, init) => {
+    const response = await bank.fetch(url, init);
+    if (url.endsWith(path) && count-- > 0) throw new TypeError('fetch failed');
+    return response;
+  };

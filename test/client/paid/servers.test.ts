@@ -199,6 +199,13 @@ describe.each(Object.entries(SERVERS))('%s', (_, serve) => {
       ]);
     });
 
+    it('refunds the rest, and says so, if the answer to a metered refund was lost', async () => {
+      const toBank = losingAnswers(bank, 1, '/refunds');
+      const respond = (call) => metered('0.40 GBP', answering(200))(call).catch(answering(500));
+      const { response, funds } = await buy({ respond, refundOnFailure: true, toBank });
+      expect([response.headers.get('Countersign-Refunded'), funds.balance]).toEqual(['100', 10]);
+    });
+
     it('left out, refunds nothing', async () => {
       expect((await buy({ respond: answering(500) })).funds.balance).toBe(9);
     });
