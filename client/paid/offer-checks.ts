@@ -1,4 +1,5 @@
 // What a customer checks of an offer, before any funds are held.
+import { hasPeriods } from '../../shared/payments/budgets.js';
 import { formatMoney } from '../../shared/saproxy/amounts.js';
 import { splitBundle } from '../../shared/saproxy/bundle.js';
 import type { Money } from '../../shared/saproxy/money.js';
@@ -67,10 +68,8 @@ export async function agreedBody(
 /** For a provider that lacks the feature `periods`. It would refuse the cheque, and leave it held. */
 export function checkNoPeriods(bundles: readonly string[]): void {
   for (const { id, claims } of bundles.flatMap(splitBundle).map(parseToken)) {
-    if (claims.kind !== 'grant') continue;
-    const period = ['perDay', 'perWeek', 'perMonth'].find((limit) => limit in claims.rights);
-    if (!period) continue;
-    const rule = `this provider must upgrade before it can take a cheque from a grant with ${period}`;
+    if (claims.kind !== 'grant' || !hasPeriods(claims.rights)) continue;
+    const rule = 'this provider must upgrade before it can take a cheque from a grant that renews';
     refuse('wrong_recipient', rule, { token: id, field: 'proofs' });
   }
 }

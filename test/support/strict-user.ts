@@ -5,7 +5,7 @@ import { x402Client } from '@x402/core/client';
 import { x402ResourceServer } from '@x402/core/server';
 import { createClient, createOperator, type Money, type Policy, type Rights } from 'countersign';
 import { requirePayment } from 'countersign/hono';
-import { requirePayment as requireInNode } from 'countersign/node';
+import { type Paid, requirePayment as requireInNode } from 'countersign/node';
 import { clientScheme, facilitator, networkOf, serverScheme } from 'countersign/x402';
 import express, { type Request } from 'express';
 import { Hono } from 'hono';
@@ -53,7 +53,8 @@ const byDays = requireInNode({
 const fixed = requireInNode({ client, price: '1 GBP', refundOnFailure: true });
 express().get('/:city', byDays, (req, res) => res.send(req.payment?.payer));
 express().get('/:city', fixed, (req, res) => res.send(req.params.city.length));
-createServer((req, res) => fixed(req, res, () => req.payment?.refund('1 GBP')));
+const meter = (payment?: Paid) => payment?.refund('1 GBP');
+createServer((req, res) => fixed(req, res, () => meter(req.payment)));
 
 const network = networkOf('bank.test');
 new x402Client().register(network, clientScheme(client, { account: id }));
