@@ -13,8 +13,7 @@ it("runs the guide's settings on a self-held profile, writes only protocol, and 
   const [acme, shop] = [await person('acme', { pounds: 50 }), await person('shop')];
   const key = ['--key-file', file('agent.pem')];
   await must`key create ${key[1]}`;
-  await must`key enrolment agent@bank.test ${key} --out ${file('enrolment')}`;
-  await must`enrol agent --enrolment ${file('enrolment')} --save ${key}`;
+  await must`enrol agent --save ${key}`;
   await must`grant --to agent --account ${acme} --per-day 5.00 GBP --payee ${shop} --profile ${acme}`;
 
   const guide = readFileSync(join(ROOT, 'docs/agents.md'), 'utf8');
