@@ -1,3 +1,4 @@
+import type { Invitation } from '../shared/api/passkeys.js';
 import { operateRoutes } from '../shared/api/routes/operate.js';
 import { type Methods, methodsFor } from './methods.js';
 import { checkOptions } from './options.js';
@@ -32,12 +33,24 @@ export function createOperator(options: OperatorOptions): Operator {
     operatorKey === undefined ? sigV4(url, options) : bearer(operatorKey, 'operatorKey');
   const send = createTransport(options, authorise);
   const methods = methodsFor(jsonRoutes, send);
-  /** An API key is shown once. If our own retry lost it, nobody has it, so another is made. */
+  // A link or an API key is shown once. If our own retry lost it, nobody has it, so another is made.
+  const withLink = (
+    invitation: Invitation,
+    name: string,
+    call: CallOptions = {},
+  ): Invitation | Promise<Invitation> =>
+    invitation.url || call.idempotencyKey !== undefined
+      ? invitation
+      : methods.invite({ name }, call);
   const withKey = async (
     answer: ReturnType<Operator['enrol']>,
     call: CallOptions = {},
   ): ReturnType<Operator['enrol']> => {
     const principal = await answer;
+    if (principal.invitation) {
+      const invitation = await withLink(principal.invitation, principal.name, call);
+      return { ...principal, invitation };
+    }
     if (principal.apiKey || call.idempotencyKey !== undefined) return principal;
     return methods.replaceApiKey({ name: principal.name }, call);
   };
@@ -45,6 +58,7 @@ export function createOperator(options: OperatorOptions): Operator {
     ...methods,
     getAnyStatement: (input, call) => statementParts(send, getAnyStatement, input, call),
     enrol: (input, call) => withKey(methods.enrol(input, call), call),
+    invite: async (input, call) => withLink(await methods.invite(input, call), input.name, call),
     replaceApiKey: (input, call) => withKey(methods.replaceApiKey(input, call), call),
   };
 }

@@ -116,8 +116,8 @@ export class Api extends Construct {
         id: 'AwsSolutions-APIG4',
         reason:
           caller === 'anyone'
-            ? 'The route serves nothing private.'
-            : "The function checks the caller's API key, and only a signed tree moves money.",
+            ? 'The route serves nothing private, but to one who shows an invitation or a passkey.'
+            : "The function checks the caller's API key or session, and only a signed tree moves money.",
       });
     }
     return route;

@@ -20,6 +20,8 @@ import { createTable, type ExistingTable } from './table.js';
 import { tablePolicy } from './table-access.js';
 import { Webhooks } from './webhooks.js';
 
+const FOR_PRINCIPALS = ['issue', 'guarantee', 'redeem', 'read', 'passkeys'] as const;
+
 export interface CountersignProps {
   /** The part of every name after the `@`, such as `bank.example.com`. It can never change. */
   readonly realm: string;
@@ -33,7 +35,7 @@ export interface CountersignProps {
   readonly alarmTopic?: ITopic;
   /** A table that already holds this bank, such as a restored one. Left out, one is made. */
   readonly existingTable?: ExistingTable;
-  /** Serves the bank at a name of your own, which unlike the gateway's can outlive the stack. */
+  /** Serves the bank at a name of your own, which unlike the gateway's can outlive the stack. Passkeys belong to it. */
   readonly domainName?: IDomainName;
 }
 
@@ -75,7 +77,7 @@ export class Countersign extends Construct {
       });
     });
     configure(functions.operate, keys.clientKeySettings);
-    for (const name of callsPerSecond ? (['issue', 'guarantee', 'redeem', 'read'] as const) : [])
+    for (const name of callsPerSecond ? FOR_PRINCIPALS : [])
       configure(functions[name], { COUNTERSIGN_CALLS_PER_SECOND: String(callsPerSecond) });
     this.accepted = this.setUp(functions, {
       Realm: realm,
@@ -88,6 +90,8 @@ export class Countersign extends Construct {
     this.schedule(functions, 'renew', Duration.seconds(RENEW_EVERY_SECONDS));
     this.migrate(functions);
     const api = new Api(this, 'Api', { deployment, functions, requestsPerSecond, domainName });
+    for (const name of [...FOR_PRINCIPALS, 'operate'] as const)
+      configure(functions[name], { COUNTERSIGN_ORIGIN: api.url });
     const webhooks = new Webhooks(this, 'Webhooks', table, functions);
     const monitoring = new Monitoring(this, 'Monitoring', {
       deployment,

@@ -8,6 +8,7 @@ const FUNCTION_NAMES = [
   'guarantee',
   'redeem',
   'read',
+  'passkeys',
   'operate',
   'site',
   'sweep',

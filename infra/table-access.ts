@@ -15,6 +15,11 @@ const SAMPLES = {
   profile: keys.profile('').pk,
   externalId: keys.externalId('').pk,
   suspension: keys.suspension('').pk,
+  keyring: keys.keyring('').pk,
+  credential: keys.credential('').pk,
+  invitation: keys.invitation('').pk,
+  session: keys.session('').pk,
+  assertion: keys.assertion('').pk,
   rate: keys.rate('').pk,
   listing: keys.listing('').pk,
   transfer: keys.transfer('').pk,
@@ -62,10 +67,11 @@ interface Access {
   deletes?: Kind[];
 }
 
-/** A webhook's record holds its secret, and the rest of these are the operator's business. */
-const FOR_FEW: Kind[] = ['webhook', 'externalId', 'transfer', 'total'];
+/** A webhook's record holds its secret, and the rest of these are for one function each. */
+const FOR_FEW: Kind[] = ['webhook', 'externalId', 'transfer', 'total', 'invitation', 'credential'];
 const NO_SECRETS = (Object.keys(SAMPLES) as Kind[]).filter((kind) => !FOR_FEW.includes(kind));
 const ANY_CHANGE: Kind[] = ['token', 'inbox', 'replay'];
+const PRINCIPALS_CHANGE: Kind[] = [...ANY_CHANGE, 'assertion'];
 const HOLDS: Kind[] = ['cheque', 'account', 'budget'];
 
 const ACCESS: Record<FunctionName, Access> = {
@@ -73,28 +79,46 @@ const ACCESS: Record<FunctionName, Access> = {
   issue: {
     gets: NO_SECRETS,
     indexes: ['list1'],
-    writes: [...ANY_CHANGE, ...HOLDS, 'objective', 'serverPolicy', 'principal', 'listing'],
+    writes: [...PRINCIPALS_CHANGE, ...HOLDS, 'objective', 'serverPolicy', 'principal', 'listing'],
     puts: ['rate'],
   },
   guarantee: {
     gets: NO_SECRETS,
     indexes: ['list1'],
-    writes: [...ANY_CHANGE, ...HOLDS, 'decision', 'spent'],
+    writes: [...PRINCIPALS_CHANGE, ...HOLDS, 'decision', 'spent'],
     puts: ['rate'],
   },
   redeem: {
     gets: NO_SECRETS,
     indexes: ['list1'],
-    writes: [...ANY_CHANGE, ...HOLDS, 'credit', 'entry', 'listing'],
+    writes: [...PRINCIPALS_CHANGE, ...HOLDS, 'credit', 'entry', 'listing'],
     puts: ['rate'],
   },
   read: {
     gets: [...NO_SECRETS, 'webhook'],
     queries: ['entry', 'checkpoint', 'inbox', 'feed'],
     indexes: ['list1', 'list2', 'due'],
-    writes: ['webhook'],
+    writes: ['webhook', 'replay', 'assertion'],
     puts: ['feed', 'checkpoint', 'rate'],
     deletes: ['inbox'],
+  },
+  // It has no key, and can write no token, balance or invitation.
+  passkeys: {
+    gets: [
+      'realm',
+      'principal',
+      'profile',
+      'suspension',
+      'rate',
+      'replay',
+      'keyring',
+      'credential',
+      'invitation',
+      'session',
+      'assertion',
+    ],
+    writes: ['keyring', 'credential', 'session', 'assertion', 'replay', 'inbox'],
+    puts: ['rate'],
   },
   operate: {
     gets: [...NO_SECRETS, 'externalId', 'transfer'],
@@ -115,6 +139,8 @@ const ACCESS: Record<FunctionName, Access> = {
       'profile',
       'externalId',
       'suspension',
+      'keyring',
+      'invitation',
       'listing',
       'transfer',
       'total',

@@ -1,12 +1,13 @@
 import { fileURLToPath } from 'node:url';
 import type { Hono } from 'hono';
 import type { Bank } from '../functions/bank/core/bank.js';
-import { matchesHash } from '../functions/bank/principals/callers.js';
+import { matchesHash } from '../functions/bank/core/secrets.js';
 import { createApp } from '../functions/http/app.js';
 import { bearerOf } from '../functions/http/input.js';
 import { guaranteeService } from '../functions/http/services/guarantee.js';
 import { issueService } from '../functions/http/services/issue.js';
 import { operateService } from '../functions/http/services/operate.js';
+import { passkeyService } from '../functions/http/services/passkeys.js';
 import { readService } from '../functions/http/services/read.js';
 import { redeemService } from '../functions/http/services/redeem.js';
 import { createSite } from '../functions/http/site.js';
@@ -25,6 +26,7 @@ export function createLocalApp(bank: Bank, operatorKey: string): Hono {
     ...guaranteeService,
     ...redeemService,
     ...readService(anyHttpUrl),
+    ...passkeyService,
     ...operateService,
   ];
   const hash = sha256(operatorKey);

@@ -84,6 +84,8 @@ export async function startLocalBank(options: LocalBankOptions): Promise<LocalBa
       realm: settings.realm,
       db: connect(database.engine, { patienceMs: PATIENCE_MS }),
       vault: fileVault(folder.keys),
+      // Browsers make no passkey for an IP address.
+      origin: url.replace('127.0.0.1', 'localhost'),
       clock,
       log,
     });

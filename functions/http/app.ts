@@ -3,14 +3,12 @@ import { type Context, Hono } from 'hono';
 import { problemResponse } from '../../shared/api/problem-response.js';
 import { Refusal, refuse } from '../../shared/saproxy/refusal.js';
 import type { Bank } from '../bank/core/bank.js';
-import { type Idempotency, perform } from '../bank/core/perform.js';
-import { type Admit, createAdmit } from '../bank/principals/admit.js';
-import { authenticate, claimedOwner } from '../bank/principals/callers.js';
-import { keys } from '../store/layout.js';
+import type { Success } from '../bank/core/perform.js';
+import { claimedSession } from '../bank/passkeys/sessions.js';
+import { createAdmit } from '../bank/principals/admit.js';
 import { createReader } from '../store/reader.js';
-import type { PrincipalRecord } from '../store/records.js';
-import { fingerprintOf } from './fingerprint.js';
-import { bearerOf, checkIdempotencyKey, readInput, spellingsOf, unquoted } from './input.js';
+import { type Call, callAsAnyone, callAsOperator, callInSession, callWithApiKey } from './calls.js';
+import { bearerOf } from './input.js';
 import type { Endpoint } from './service.js';
 
 export interface AppOptions {
@@ -26,9 +24,6 @@ interface Trace {
   route?: string;
   caller?: string;
 }
-
-/** No principal can have this name. */
-const OPERATORS = '@operators';
 
 /** The same app serves each Lambda function and the local bank. */
 export function createApp(
@@ -51,7 +46,15 @@ export function createApp(
           'not_found',
           `there is no route ${context.req.method} ${context.req.path.slice(0, 200)}`,
         );
-      response = await answer(bank, admit, endpoint, context, options, trace);
+      const call = {
+        bank,
+        admit,
+        get: createReader(bank.db),
+        endpoint,
+        request: context.req,
+        trace,
+      };
+      response = await answer(call, context, options);
     } catch (error) {
       const refusal =
         error instanceof Refusal
@@ -81,64 +84,9 @@ export function createApp(
   return app.notFound((context) => handle(context));
 }
 
-async function answer(
-  bank: Bank,
-  admit: Admit,
-  { name, route, operation }: Endpoint,
-  context: Context,
-  options: AppOptions,
-  trace: Trace,
-): Promise<Response> {
-  const { req } = context;
-  const apiKey = bearerOf(req);
-  const operator =
-    route.caller === 'operator'
-      ? (options.operatorOf?.(context) ??
-        refuse('unauthenticated', 'only an operator may call this route'))
-      : undefined;
-  const scope = route.caller === 'principal' ? claimedOwner(apiKey, bank.realm) : OPERATORS;
-  const key = route.method === 'POST' ? req.header('Idempotency-Key') : undefined;
-  const spellings = key === undefined ? [] : spellingsOf(key);
-  const refs = spellings.map((spelling) => keys.replay(scope, spelling));
-
-  // One round of reads finds both the caller and any earlier answer.
-  const get = createReader(bank.db);
-  trace.caller = operator;
-  const prove = async (): Promise<PrincipalRecord> => {
-    const proved = await authenticate(get, bank.realm, apiKey);
-    trace.caller = proved.name;
-    return proved;
-  };
-  const [principal, records] = await Promise.all([
-    route.caller === 'principal' ? admit(get, scope, prove()) : undefined,
-    Promise.all(refs.map(get)),
-  ]);
-  checkIdempotencyKey(route, key);
-  const input = await readInput(route, req);
-  let idempotency: Idempotency | undefined;
-  if (key !== undefined && refs[0]) {
-    const fingerprint = fingerprintOf(route.sharesKeysWith ?? name, input);
-    const sent = spellings.indexOf(key);
-    // Where each spelling was once used for a call of its own, each call keeps its answer.
-    const earlier = [records[sent], ...records].filter((record) => record !== undefined);
-    idempotency = {
-      ref: refs[0],
-      sentAs: sent > 0 ? refs[sent] : undefined,
-      found: earlier.find((record) => record.fingerprint === fingerprint) ?? earlier[0],
-      fingerprint,
-      forEver: route.needsIdempotencyKey === true,
-    };
-  }
-
-  const request =
-    key !== undefined && route.needsIdempotencyKey
-      ? { ...input, idempotencyKey: unquoted(key) }
-      : input;
-  const outcome = await perform(
-    bank,
-    (attempt) => operation(attempt, principal ?? operator, request),
-    idempotency,
-  );
+async function answer(call: Call, context: Context, options: AppOptions): Promise<Response> {
+  const { route } = call.endpoint;
+  const outcome = await run(call, context, options);
   const { body, replayed, status = route.status ?? 200 } = outcome;
   return new Response(typeof body === 'string' ? body : JSON.stringify(body), {
     status,
@@ -148,4 +96,17 @@ async function answer(
       ...(replayed && { 'Idempotent-Replayed': 'true' }),
     },
   });
+}
+
+function run(call: Call, context: Context, { operatorOf }: AppOptions): Promise<Success<unknown>> {
+  const { caller } = call.endpoint.route;
+  if (caller === 'anyone') return callAsAnyone(call);
+  if (caller === 'operator') {
+    const operator = operatorOf?.(context);
+    if (operator === undefined) refuse('unauthenticated', 'only an operator may call this route');
+    return callAsOperator(call, operator);
+  }
+  const bearer = bearerOf(call.request);
+  const session = claimedSession(bearer, call.bank.realm);
+  return session ? callInSession(call, session) : callWithApiKey(call, bearer);
 }

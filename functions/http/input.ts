@@ -40,8 +40,11 @@ export function unquoted(header: string): string {
   return QUOTED.exec(header)?.[1]?.replace(/\\(.)/g, '$1') ?? header;
 }
 
-/** A request's parameters, query and body, checked and made into one object. */
-export async function readInput(route: Route, request: HonoRequest): Promise<object> {
+/** A request's parameters, query and body, checked and made into one object, with the body as it came. */
+export async function readInput(
+  route: Route,
+  request: HonoRequest,
+): Promise<{ input: object; body: string }> {
   const query = Object.entries(request.url.includes('?') ? request.queries() : {});
   const [field] = query.find(([, values]) => !route.query || values.length > 1) ?? [];
   if (field !== undefined) {
@@ -51,20 +54,21 @@ export async function readInput(route: Route, request: HonoRequest): Promise<obj
       { field: field.slice(0, 64) },
     );
   }
-  return {
+  const bytes = route.body ? await readBytes(request) : Buffer.alloc(0);
+  const input = {
     ...(route.query &&
       checkShape(
         route.query,
         Object.fromEntries(query.map(([name, [value]]) => [name, value])),
         'the query',
       )),
-    ...(route.body && (checkShape(route.body, await readJson(request), 'the body') as object)),
+    ...(route.body && (checkShape(route.body, readJson(bytes), 'the body') as object)),
     ...(route.params && checkShape(route.params, request.param(), 'the path')),
   };
+  return { input, body: bytes.toString() };
 }
 
-async function readJson(request: HonoRequest): Promise<unknown> {
-  const bytes = await readBytes(request);
+function readJson(bytes: Buffer): unknown {
   if (bytes.length === 0) return {};
   return parseJson(
     bytes.subarray(0, 3).equals(BYTE_ORDER_MARK) ? bytes.subarray(3) : bytes,

@@ -4,10 +4,11 @@ import * as actions from '../../shared/api/actions.js';
 import * as cheques from '../../shared/api/cheques.js';
 import { FeedEvent } from '../../shared/api/events.js';
 import { Balance, PolicyView, Requirement, RequirementInput } from '../../shared/api/fields.js';
+import { ASSERTION_HEADER } from '../../shared/api/passkey-challenge.js';
 import { PrincipalDetails } from '../../shared/api/principals.js';
 import { Problem } from '../../shared/api/problem.js';
 import { STATUS } from '../../shared/api/problem-response.js';
-import type { Route } from '../../shared/api/route.js';
+import { needsAssertion, type Route } from '../../shared/api/route.js';
 import { routes } from '../../shared/api/routes/all.js';
 import * as tokens from '../../shared/api/tokens.js';
 import { Money } from '../../shared/saproxy/money.js';
@@ -43,12 +44,13 @@ const SHARED: Record<string, z.ZodType> = {
 
 const SECURITY: Record<Route['caller'], object[]> = {
   anyone: [],
-  principal: [{ apiKey: [] }],
+  principal: [{ apiKey: [] }, { session: [] }],
   operator: [{ operatorIam: [] }, { operatorKey: [] }],
 };
 
 const SECURITY_SCHEMES = {
   apiKey: { type: 'http', scheme: 'bearer', description: "A principal's API key." },
+  session: { type: 'http', scheme: 'bearer', description: 'From signing in with a passkey.' },
   operatorKey: { type: 'http', scheme: 'bearer', description: "The local bank's operator key." },
   operatorIam: {
     type: 'apiKey',
@@ -118,7 +120,16 @@ function describeRoute(name: string, route: Route, refer: Refer): object {
     .min(1)
     .max(255)
     .describe('A repeat with the same key returns the first success.');
-  const headers = z.object({ 'Idempotency-Key': route.needsIdempotencyKey ? key : key.optional() });
+  const assertion = z
+    .string()
+    .describe("A passkey's signature over this call. A session needs one.");
+  const isAsserted = needsAssertion(route, route.caller === 'principal');
+  const headers = z.object({
+    ...((isAsserted || (route.method === 'POST' && route.caller !== 'anyone')) && {
+      'Idempotency-Key': route.needsIdempotencyKey ? key : key.optional(),
+    }),
+    ...(isAsserted && { [ASSERTION_HEADER]: route.assertion ? assertion : assertion.optional() }),
+  });
   return {
     operationId: name,
     summary: route.summary,
@@ -126,7 +137,7 @@ function describeRoute(name: string, route: Route, refer: Refer): object {
     parameters: [
       ...parameters('path', route.params),
       ...parameters('query', route.query),
-      ...parameters('header', route.method === 'POST' ? headers : undefined),
+      ...parameters('header', headers),
     ],
     requestBody: route.body && {
       required: !route.body.safeParse({}).success,

@@ -5,6 +5,13 @@ import { EXTERNAL_ACCOUNT, type LedgerEntry } from '../../shared/payments/ledger
 import { sha256 } from '../../shared/saproxy/token.js';
 import type { Key, Ref } from './item.js';
 import type {
+  AssertionRecord,
+  InvitationRecord,
+  KeyringRecord,
+  SessionRecord,
+  UseRecord,
+} from './passkey-records.js';
+import type {
   AccountRecord,
   BudgetRecord,
   CheckpointRecord,
@@ -79,6 +86,16 @@ export const keys = {
     pk: `suspension#${name}`,
     sk: version === undefined ? MAIN : sortable(version),
   }),
+  /** A principal's passkeys now, or one immutable version of them. */
+  keyring: (name: string, version?: number): Ref<KeyringRecord> => ({
+    pk: `keyring#${name}`,
+    sk: version === undefined ? MAIN : sortable(version),
+  }),
+  credential: (passkey: string): Ref<KeyRecord> => main('credential', passkey),
+  invitation: (name: string): Ref<InvitationRecord> => main('invitation', name),
+  session: (id: string): Ref<SessionRecord> => main('session', id),
+  assertion: (id: string): Ref<AssertionRecord> => main('assertion', id),
+  followUp: (id: string): Ref<UseRecord> => ({ pk: `assertion#${id}`, sk: 'follow-up' }),
   rate: (name: string): Ref<RateRecord> => main('rate', name),
   publicKey: (keyId: string): Ref<KeyRecord> => main('key', keyId),
   spareKey: (name: string): Ref<SpareKeyRecord> => main('spare', name),

@@ -29,7 +29,7 @@ export interface PrincipalRecord {
   certificates: { id: string; keyId: string; exp: number }[];
   /** When a self-held principal was last told that the newest certificate is ending. */
   expiryWarnedAt?: number;
-  /** The service's own principals have none. */
+  /** The service's own principals have none, nor has one that was enrolled by invitation. */
   apiKeyHash?: string;
 }
 
@@ -60,7 +60,7 @@ export interface RateRecord {
   usedUntilMs: number;
 }
 
-/** A public key belongs to one principal for ever, and an external id to one at a time. */
+/** A public key or a passkey belongs to one principal for ever, and an external id to one at a time. */
 export interface KeyRecord {
   owner: string;
 }
@@ -140,6 +140,8 @@ export interface TokenRecord {
   revoked?: { atMs: number; revocation: string };
   /** Of a token that the bank met before its signer sent it: whether its parties have been told. */
   registration?: 'pending' | 'done';
+  /** The id of the passkey's assertion that had it signed. */
+  assertion?: string;
 }
 
 export interface BudgetRecord {

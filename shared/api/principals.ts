@@ -2,6 +2,7 @@ import * as z from 'zod';
 import { TokenId } from '../saproxy/claims.js';
 import { Name, Principal, PrincipalOrName } from '../saproxy/party.js';
 import { line, Paging, Timestamp } from './fields.js';
+import { Invitation } from './passkeys.js';
 
 /** The service's own joint action authority (paper, 5). */
 export const JOINT_AUTHORITY = 'joint-authority';
@@ -106,6 +107,7 @@ export type DisplayName = z.infer<typeof DisplayName>;
 
 export const PrincipalWithKey = PrincipalDetails.extend({
   apiKey: z.string().optional().describe('Shown once. A replayed answer leaves it out.'),
+  invitation: Invitation.optional(),
 });
 export type PrincipalWithKey = z.infer<typeof PrincipalWithKey>;
 
@@ -116,7 +118,14 @@ const Enrolment = z
 
 export const WithName = z.strictObject({ name: PrincipalOrName });
 
-export const Enrol = WithName.extend({ enrolment: Enrolment.optional(), ...ProfileChange.shape });
+export const Enrol = WithName.extend({
+  enrolment: Enrolment.optional(),
+  invite: z
+    .boolean()
+    .optional()
+    .describe('Give it an invitation to make a passkey, and no API key.'),
+  ...ProfileChange.shape,
+});
 
 export const Recertify = z.strictObject({
   rotate: z.boolean().optional().describe('Make a new hosted key, and certify that.'),

@@ -3,7 +3,9 @@ import * as z from 'zod';
 export const Warning = z.object({
   code: z
     .string()
-    .describe('`payee_cannot_redeem`, `giver_has_no_voice`, `guarantees_stand`, or a later one.'),
+    .describe(
+      '`payee_cannot_redeem`, `giver_has_no_voice`, `guarantees_stand`, `passkey_cannot_sign`, or a later one.',
+    ),
   detail: z.string(),
 });
 export type Warning = z.infer<typeof Warning>;

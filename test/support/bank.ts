@@ -54,6 +54,7 @@ export async function openBank({
     realm,
     db: connect(wrap(engine), { patienceMs: 120_000 }),
     vault,
+    origin: 'http://localhost',
     clock,
     log: { info: record, warn: record, error: record },
   });

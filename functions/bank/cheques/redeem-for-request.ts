@@ -9,10 +9,8 @@ import type { Write } from '../../store/writes.js';
 import { register } from '../authority/register.js';
 import { type Attempt, isVerdict, type Outcome } from '../core/bank.js';
 import { open } from '../core/evidence.js';
+import { SPARE_WRITES } from '../core/perform.js';
 import { redeem } from './redeem.js';
-
-/** An idempotency key can be kept under two spellings. */
-const REPLAY_WRITES = 2;
 
 /**
  * Redeems, and registers the request in the same transaction, as if its signer had sent it. A
@@ -30,7 +28,7 @@ export async function redeemForRequest(
   if ('refusal' in outcome || !outcome.writes?.length) return outcome;
   if (registration?.cheque !== outcome.body.cheque) return outcome;
   const writes = [...outcome.writes, ...registration.writes];
-  return writes.length + REPLAY_WRITES <= MAX_WRITES ? { ...outcome, writes } : outcome;
+  return writes.length + SPARE_WRITES <= MAX_WRITES ? { ...outcome, writes } : outcome;
 }
 
 /** The tree's own rules make the request one from the cheque's signer to its payee. */

@@ -22,6 +22,7 @@ import { chargeBudgets, restoreBudgets } from '../authority/budgets.js';
 import type { Attempt, Outcome } from '../core/bank.js';
 import { judge, loadTree, noSuchToken } from '../core/evidence.js';
 import { keepTokens } from '../core/keep-tokens.js';
+import { SPARE_WRITES } from '../core/perform.js';
 import { signedInThisCall } from '../core/signing.js';
 import { findCheque, hasConsented } from './cheque-access.js';
 import {
@@ -46,9 +47,6 @@ interface RefundCase extends ChequeCase {
   /** The cheque that it refunds. */
   original: ChequeState;
 }
-
-/** For what `perform` adds to a transaction, such as the idempotency record. */
-const SPARE_WRITES = 4;
 
 /** Pays a refund that its signer has sent, or records it to wait for consents. */
 export async function recordRefund(

@@ -25,6 +25,9 @@ export interface Bank {
   log: Log;
   /** The limit of each principal that has none of its own. Left out, those have none. */
   callsPerSecond?: number;
+  /** Where the console is, and so the only place at which passkeys work. */
+  origin?: string;
+  webAuthn: () => Promise<typeof import('../../keys/webauthn.js')>;
   trust: () => Promise<Trust>;
 }
 
@@ -38,12 +41,16 @@ export interface Attempt extends Omit<Bank, 'trust'> {
   signed: Map<string, string>;
   /** The ids of tokens made in this attempt, which need no read to know that they are not stored. */
   fresh: Set<string>;
+  /** The caller has only a session, so its call brings nothing up to date. */
+  readOnly?: boolean;
 }
 
 /** What an operation decides. It changes nothing itself: `perform` commits the writes together. */
 export type Outcome<T> =
   | {
       body: T;
+      /** What a repeat is told, where `body` has a secret that must not be stored. */
+      bodyOnRepeat?: T;
       /** Left out by an operation that only reads. */
       writes?: Write[];
       /** The thing was there already. */
@@ -55,12 +62,16 @@ export type Outcome<T> =
   /** A "no" that goes on record, such as a bounce. */
   | { refusal: Refusal; writes: Write[] };
 
-export type BankOptions = Pick<Bank, 'realm' | 'db' | 'vault' | 'log' | 'callsPerSecond'> &
-  Partial<Pick<Bank, 'clock' | 'random'>>;
+export type BankOptions = Pick<
+  Bank,
+  'realm' | 'db' | 'vault' | 'log' | 'callsPerSecond' | 'origin'
+> &
+  Partial<Pick<Bank, 'clock' | 'random' | 'webAuthn'>>;
 
 export function createBank({
   clock = Date.now,
   random = randomBytes,
+  webAuthn = () => import('../../keys/webauthn.js'),
   ...options
 }: BankOptions): Bank {
   // The root is never replaced, so a process reads it once.
@@ -69,6 +80,7 @@ export function createBank({
     ...options,
     clock,
     random,
+    webAuthn,
     async trust() {
       if (trust) return trust;
       const record = await createReader(options.db)(keys.realm());

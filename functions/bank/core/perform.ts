@@ -23,6 +23,9 @@ export interface Idempotency {
 
 export type Success<T> = Extract<Outcome<T>, { body: T }>;
 
+/** What a transaction must leave room for: an idempotency key in two spellings, and an assertion. */
+export const SPARE_WRITES = 3;
+
 const MAX_ATTEMPTS = 16;
 const REPLAY_SECONDS = 48 * 3600;
 const SECRETS: readonly string[] = ['apiKey', 'secret'];
@@ -70,10 +73,10 @@ export async function perform<T>(
 function remember(
   { now }: Attempt,
   { ref, sentAs, fingerprint, forEver }: Idempotency,
-  { body, status }: Success<unknown>,
+  { body, bodyOnRepeat = body, status }: Success<unknown>,
 ): Write[] {
   // A bundle's tokens are stored in the same transaction, so its id is enough to rebuild it.
-  const members = Object.entries(body as object)
+  const members = Object.entries(bodyOnRepeat as object)
     .filter(([name]) => !SECRETS.includes(name))
     .map(([name, value]) => [name, BUNDLES.includes(name) ? idOf(value) : value]);
   const record = { fingerprint, status, body: JSON.stringify(Object.fromEntries(members)) };

@@ -1,4 +1,4 @@
-// Brings an objective up to date. Anyone's look at it does that, since a consent can die unseen.
+// Brings an objective up to date. Any look with an API key does that, since a consent can die unseen.
 import type { Objective } from '../../../shared/api/actions.js';
 import type { RequestOf } from '../../../shared/api/route.js';
 import type { issueRoutes } from '../../../shared/api/routes/issue.js';
@@ -72,6 +72,7 @@ export async function getObjective(
   { id, ...named }: RequestOf<typeof issueRoutes.getObjective>,
 ): Promise<Outcome<Objective>> {
   const found = await findObjective(attempt, await viewerOfQuery(attempt, name, named), id, 'id');
+  if (attempt.readOnly) return { body: viewObjective(attempt, found) };
   const { after, writes } = await advance(attempt, found.record, found).catch((error: unknown) => {
     // An objective can be read even if its request would be too large to sign.
     if (isVerdict(error)) return { after: found, writes: [] };

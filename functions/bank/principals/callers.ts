@@ -1,21 +1,20 @@
-import { timingSafeEqual } from 'node:crypto';
 import { isReserved } from '../../../shared/api/principals.js';
 import { refuse } from '../../../shared/saproxy/refusal.js';
-import { sha256 } from '../../../shared/saproxy/token.js';
 import { keys } from '../../store/layout.js';
 import type { Get } from '../../store/reader.js';
 import type { PrincipalRecord } from '../../store/records.js';
 import type { Attempt } from '../core/bank.js';
+import { matchesHash, newSecret } from '../core/secrets.js';
 
 /** A key carries its owner's name, so that one read both finds the caller and checks the key. */
 const API_KEY = /^cs_([a-z0-9][a-z0-9._-]{0,63})_[0-9a-f]{64}$/;
 
 export function newApiKey(
-  { random }: Attempt,
+  attempt: Attempt,
   principal: string,
 ): { apiKey: string; apiKeyHash: string } {
-  const apiKey = `cs_${principal.split('@')[0]}_${random(32).toString('hex')}`;
-  return { apiKey, apiKeyHash: sha256(apiKey) };
+  const { secret, secretHash } = newSecret(attempt, 'cs', principal);
+  return { apiKey: secret, apiKeyHash: secretHash };
 }
 
 /** Who a key claims to be. It proves nothing until `authenticate` agrees. */
@@ -32,10 +31,6 @@ export async function authenticate(
   return principal?.apiKeyHash && matchesHash(apiKey, principal.apiKeyHash)
     ? principal
     : unauthenticated();
-}
-
-export function matchesHash(key: string, hash: string): boolean {
-  return timingSafeEqual(Buffer.from(sha256(key)), Buffer.from(hash));
 }
 
 function unauthenticated(): never {

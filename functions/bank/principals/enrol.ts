@@ -15,6 +15,7 @@ import { getSettled } from '../../store/reader.js';
 import { create, type Write } from '../../store/writes.js';
 import { type Attempt, type Outcome, vaultOf } from '../core/bank.js';
 import { notify } from '../events/notify.js';
+import { newInvitation } from '../passkeys/invitations.js';
 import { findClient, findPrincipal, newApiKey } from './callers.js';
 import { certify, type PrincipalKey, savePrincipal } from './certificates.js';
 import { changeProfile, detailsOf } from './profiles.js';
@@ -26,14 +27,18 @@ interface NewKey {
 
 export async function enrol(
   attempt: Attempt,
-  _operator: string,
-  fields: ProfileChange & { name: string; enrolment?: string },
+  operator: string,
+  fields: ProfileChange & { name: string; enrolment?: string; invite?: boolean },
 ): Promise<Outcome<PrincipalWithKey>> {
   const field = 'name';
   const name = qualify(fields.name, attempt.realm);
   if (realmOf(name) !== attempt.realm)
     refuse('malformed', `name must be in the realm ${attempt.realm}`, { field });
   if (isReserved(name)) refuse('malformed', `the name ${name} is reserved`, { field });
+  if (fields.invite && fields.enrolment !== undefined) {
+    const rule = 'a passkey cannot sign for a self-held key: leave out invite or enrolment';
+    refuse('malformed', rule, { field: 'invite' });
+  }
   const [existing] = await Promise.all([
     attempt.get(keys.principal(name)),
     attempt.get(keys.suspension(name)),
@@ -45,11 +50,15 @@ export async function enrol(
     fields.enrolment === undefined
       ? await newHostedKey(attempt, name)
       : selfHeldKey(attempt, name, fields.enrolment);
-  const { apiKey, apiKeyHash } = newApiKey(attempt, name);
-  const { principal, writes } = await certify(attempt, name, made.key, undefined, apiKeyHash);
+  const invited = fields.invite ? await newInvitation(attempt, operator, name) : undefined;
+  const key = invited ? undefined : newApiKey(attempt, name);
+  const { principal, writes } = await certify(attempt, name, made.key, undefined, key?.apiKeyHash);
+  const details = await detailsOf(attempt, principal, { profile });
+  const invitation = invited?.invitation;
   return {
-    body: { ...(await detailsOf(attempt, principal, { profile })), apiKey },
-    writes: [...writes, ...made.writes, ...listed],
+    body: { ...details, apiKey: key?.apiKey, invitation },
+    bodyOnRepeat: { ...details, invitation: invitation && { expiresAt: invitation.expiresAt } },
+    writes: [...writes, ...made.writes, ...listed, ...(invited?.writes ?? [])],
   };
 }
 

@@ -94,6 +94,7 @@ async function waitingObjective(attempt: Attempt, id: string): Promise<Weighed |
   const spent = await attempt.get(keys.spent(record.server, record.objective));
   const found = spent ? undefined : await loadObjective(attempt, record);
   if (!found?.consents.length) {
+    if (attempt.readOnly) return undefined;
     if (found && (await dormantConsents(attempt, record.consents, [])).length > 0) return undefined;
     // If a new consent gets there first, this fails its condition, and the objective stays.
     await commit(attempt.db, saveObjective(record, { ...record, wanted: [] }).writes);

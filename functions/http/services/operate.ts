@@ -15,6 +15,7 @@ import { getAccount, getAccountPolicy } from '../../bank/authority/read-accounts
 import { getAnyCheque, listAnyAccountCheques } from '../../bank/cheques/operator-views.js';
 import { listCertificates, listPrincipals } from '../../bank/principals/directory.js';
 import { enrol, recertify, replaceApiKey } from '../../bank/principals/enrol.js';
+import { invite } from '../../bank/principals/invite.js';
 import { getPrincipal, updatePrincipal } from '../../bank/principals/profiles.js';
 import { reinstate, suspend } from '../../bank/principals/suspend.js';
 import { revokeCertificate } from '../../bank/tokens/revoke.js';
@@ -28,6 +29,7 @@ export const operateService: Endpoint[] = service(operateRoutes, {
   suspend,
   reinstate,
   listCertificates,
+  invite,
   replaceApiKey,
   recertify,
   revokeCertificate,

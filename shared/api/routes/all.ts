@@ -11,6 +11,7 @@ export const serviceRoutes = {
   guarantee: guaranteeRoutes,
   redeem: redeemRoutes,
   read: readRoutes,
+  passkeys: passkeyRoutes,
   operate: operateRoutes,
 } as const;
 

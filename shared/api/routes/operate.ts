@@ -17,6 +17,7 @@ import {
 } from '../accounts.js';
 import { AccountChequesQuery, Cheque, ChequeSummary } from '../cheques.js';
 import { Empty, PolicyInput, pageOf, WithTokenId } from '../fields.js';
+import { Invitation } from '../passkeys.js';
 import {
   CertificateSummary,
   Enrol,
@@ -97,6 +98,14 @@ export const operateRoutes = {
     summary: "List a principal's certificates, earlier ones too",
     params: WithName,
     response: pageOf(CertificateSummary),
+  },
+  invite: {
+    ...create,
+    path: '/v1/admin/principals/{name}/invitations',
+    summary: 'Invite a person to make a passkey, and end any that they have',
+    params: WithName,
+    body: Empty,
+    response: Invitation,
   },
   replaceApiKey: {
     ...create,
