@@ -50,11 +50,12 @@ const WEIGHTS = {
   freeze: 3,
   readEvents: 3,
   readToken: 3,
-  browse: 3,
+  browse: 6,
   garble: 3,
   reverse: 3,
   refund: 4,
-  look: 3,
+  look: 4,
+  setWebhook: 2,
   readAccountPolicy: 2,
   payAtOnce: 3,
   readCheque: 2,
@@ -149,6 +150,13 @@ export function createScene(world, random, number, { totals, rushes }) {
     };
   }
 
+  /** Dealt from a shuffled pack, so that even a short run tries every kind. */
+  const pack = [];
+  function deal() {
+    if (pack.length === 0) pack.push(...random.shuffled(MIXED));
+    return pack.pop();
+  }
+
   s.chooseRound = () => {
     const rush =
       s.focus.next ??
@@ -158,7 +166,7 @@ export function createScene(world, random, number, { totals, rushes }) {
     const steps = [];
     const claims = new Set();
     for (let tries = 0; tries < 50 && steps.length < (rush?.size ?? ROUND_SIZE); tries++) {
-      const type = random.pick(rush?.types ?? MIXED);
+      const type = rush ? random.pick(rush.types) : deal();
       const op = OPERATIONS[type].choose(s);
       const claim = op && OPERATIONS[type].claim?.(op);
       if (!op || (claim && claims.has(claim))) continue;

@@ -118,7 +118,7 @@ export const peopleOperations = {
     // Nothing delivers webhooks here.
     choose: (s) => ({
       name: s.anyone(),
-      url: s.random.chance(0.6) ? `http://127.0.0.1/${s.unique('hook')}` : undefined,
+      url: s.turn('webhook') % 2 ? `http://127.0.0.1/${s.unique('hook')}` : undefined,
     }),
     claim: ({ name }) => `webhook ${name}`,
     perform: ({ as }, { name, url }) =>
