@@ -39,10 +39,10 @@ describe('the simulation fails if', { timeout: 900_000 }, () => {
       /"waits":false} is not|budget_exceeded|"leftOut":\["/,
     ],
     [
-      'a request is assembled on a budget that is spent',
+      'an objective's consent counts though its budget is spent',
       { overlooksSpent: 'ward' },
       JOINT_ACTIONS,
-      /"requestWorks":false/,
+      /"requestWorks":false|but \{"agreed"/,
     ],
   ])('%s', async (_name, fault, rush, complaint) => {
     broken.now = fault;

@@ -137,7 +137,7 @@ export const actionRules = {
       if (matter.consents.some((each) => hasRacingBudget(m, each))) return;
       const counted = status === 'carried_out' ? standing(m, matter) : live(m, matter);
       const names = new Set(counted.flatMap(voicesOf).map(({ name }) => name));
-      m.expect(agreed.toSorted(), [...names].sort());
+      m.expect({ agreed: agreed.toSorted() }, { agreed: [...names].sort() });
     },
 
   order(m, { amount, ...op }) {
