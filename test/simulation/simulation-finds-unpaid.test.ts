@@ -39,7 +39,7 @@ describe('the simulation fails if', { timeout: 900_000 }, () => {
       /"waits":false} is not|budget_exceeded|"leftOut":\["/,
     ],
     [
-      'an objective's consent counts though its budget is spent',
+      'a consent to an objective counts though its budget is spent',
       { overlooksSpent: 'ward' },
       JOINT_ACTIONS,
       /"requestWorks":false|but \{"agreed"/,
