@@ -60,7 +60,12 @@ function decode(bytes: Buffer, name: string, advice: string, encoding?: string):
   } catch {
     // The advice is the same.
   }
-  throw new Failure(`${name} is not text in ${encoding ?? 'UTF-8 or UTF-16'}: ${advice}.`);
+  const lines = new TextDecoder(encodingOf(bytes) ?? encoding).decode(bytes).split('\n');
+  const at = lines.findIndex((line) => line.includes('\ufffd') || line.includes('\0'));
+  const cause = lines[at]?.includes('\0') ? 'a NUL character' : 'the first stray byte';
+  throw new Failure(
+    `${name} is not text in ${encoding ?? 'UTF-8 or UTF-16'}: ${advice}. Line ${at + 1} has ${cause}.`,
+  );
 }
 
 /** Our files start with an ASCII character, so UTF-16 shows itself even with no byte-order mark. */

@@ -60,6 +60,7 @@ export type BankField = keyof typeof HEADINGS;
 export const BANK_FILE: Layout<BankField> = {
   headings: HEADINGS,
   required: [['number'], ['reference'], ['amount', 'credit']],
+  amounts: ['amount', 'credit'],
 };
 
 const INCOMING = /^(c|cr|crdt|credit|in|incoming)$/i;

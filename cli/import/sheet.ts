@@ -15,6 +15,7 @@ export interface Layout<Field extends string> {
   headings: Record<Field, readonly string[]>;
   /** One field of each group must be there. */
   required: readonly (readonly Field[])[];
+  amounts?: readonly Field[];
 }
 
 export interface Row<Field extends string> {
@@ -58,6 +59,7 @@ export async function readSheet<Field extends string>(
   const fields = Object.keys(layout.headings) as Field[];
   const columns = Object.fromEntries([...places].map(([field, place]) => [field, headings[place]]));
   const used = [...places.values()];
+  const amounts = (layout.amounts ?? []).flatMap((field) => places.get(field) ?? []);
   const sheet: Sheet<Field> = {
     name,
     rows: [],
@@ -82,7 +84,11 @@ export async function readSheet<Field extends string>(
   for (const [index, record] of recordsOf(name, text, delimiter).entries()) {
     const row = index + 1;
     if (index <= at || /^(```)?$/.test(record.join(''))) continue;
-    if (record.slice(width).some(Boolean)) {
+    // Some banks end each row with a spare delimiter, which must not hide 1,250.00 split in two.
+    const isSplit = (place: number): boolean =>
+      /\d,\d{2,3}(\.\d+)?$/.test(`${record[place]},${record[place + 1]}`);
+    const hasSpare = record.length > headings.length && delimiter === ',';
+    if (record.slice(width).some(Boolean) || (hasSpare && amounts.some(isSplit))) {
       const rule = `has more cells than there are headings: put quotes round a value with "${delimiter}" in it`;
       sheet.wrong(row, undefined, rule);
       continue;

@@ -222,7 +222,7 @@ describe('importing deposits', () => {
     const ann = await person('ann');
     const text = `Kontoauszug\r\n\r\nDate;ID;Reference;Amount\r\n13.01.2026;C1;${ann};5\r\n01.02.2026;C2;Café ${ann};1.250\r\n`;
     const path = csv(Buffer.from(text, 'latin1'));
-    expect((await attempt`import deposits ${path}`).stderr).toContain('--encoding');
+    expect((await attempt`import deposits ${path}`).stderr).toMatch(/--encoding.*Line 5 has/);
     const command = [
       'import',
       'deposits',
@@ -239,6 +239,15 @@ describe('importing deposits', () => {
     expect([code, await funds(ann)]).toEqual([2, [0, 0]]);
     const { items } = await json`${command} --decimal comma --dates dmy --from 2026-02-01`;
     expect(items[1]).toMatchObject({ date: '2026-02-01', reference: `Café ${ann}` });
+    expect(await funds(ann)).toEqual([1250, 0]);
+  });
+
+  it('allows a spare delimiter after each row, but not an amount split by one', async () => {
+    const ann = await person('ann');
+    const run = (amount) =>
+      attempt`import deposits ${csv('id,reference,amount,notes', `E1,${ann},${amount}`)} --currency GBP --apply`;
+    expect((await run('1,250.00,')).stderr).toContain('more cells');
+    await run('1250.00,,');
     expect(await funds(ann)).toEqual([1250, 0]);
   });
 

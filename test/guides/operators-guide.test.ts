@@ -7,6 +7,9 @@ import { newFolder, start } from '../support/processes.js';
 
 const MARK = '--- block at line ';
 
+/** A column's width depends on the rows that the guide leaves out. */
+const unpadded = (text) => text.replace(/ +/g, ' ');
+
 const blocks = docBlocks('docs/operators.md');
 
 it("runs the operator's guide in a clone, beside the demo's bank, and sees what it shows", async () => {
@@ -40,7 +43,8 @@ it("runs the operator's guide in a clone, beside the demo's bank, and sees what 
   for (const block of shown) {
     const { line } = blocks[blocks.indexOf(block) - 1];
     const output = stdout.split(MARK).find((part) => part.startsWith(`${line}\n`));
-    for (const expected of block.code.trim().split('\n')) expect(output).toContain(expected);
+    for (const expected of block.code.trim().split('\n'))
+      expect(unpadded(output)).toContain(unpadded(expected));
   }
 }, 600_000);
 
