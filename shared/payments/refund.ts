@@ -20,8 +20,7 @@ export function refuseRefund(token: string, is: { refund: boolean; redeemed: boo
     refuse('refund_exceeded', 'the cheque has not been redeemed, so there is nothing to refund', {
       token,
     });
-  const rule =
-    "only a cheque's payee, or a reader of the account that it was paid into, may refund it";
+  const rule = 'only one who can pay from the account that a cheque was paid into may refund it';
   return refuse('wrong_recipient', rule, { token });
 }
 

@@ -13,11 +13,11 @@ import { loadTree } from '../core/evidence.js';
 import { checkMigrated } from '../core/migrated.js';
 import { idIn, type List, readPage } from '../core/pages.js';
 import { chequesOn } from './account-cheques.js';
-import { findCheque, isPartyOrReader, maySeeCheque } from './cheque-access.js';
+import { isPartyOrReader, maySeeCheque } from './cheque-access.js';
 import { missingIn } from './cheque-case.js';
 import { summariseCheque } from './cheque-record.js';
 import { agreedIn, agreedOnRecord, timelineOf, viewListed, weighIssued } from './cheque-views.js';
-import { refundableBy } from './refund-access.js';
+import { findWithTerms } from './refund-access.js';
 
 export async function getCheque(
   attempt: Attempt,
@@ -25,10 +25,9 @@ export async function getCheque(
   { id, ...named }: RequestOf<typeof readRoutes.getCheque>,
 ): Promise<Outcome<Cheque>> {
   const viewer = await viewerOfQuery(attempt, caller.name, named);
-  const state = await findCheque(attempt, viewer, id, 'id');
-  const [cheque, refundable, isTold] = await Promise.all([
+  const { state, terms: refundable } = await findWithTerms(attempt, viewer, id, 'id');
+  const [cheque, isTold] = await Promise.all([
     viewCheque(attempt, state),
-    refundableBy(attempt, viewer, state),
     // One who could only be asked to sign is not told who did what.
     isPartyOrReader(attempt, viewer, state),
   ]);

@@ -5,6 +5,7 @@ import { type ChequeState, checkOpen, pay } from '../../../shared/payments/chequ
 import { postingOf } from '../../../shared/payments/ledger.js';
 import { afterRefund } from '../../../shared/payments/refund.js';
 import { isTokenId } from '../../../shared/saproxy/claims.js';
+import { grantsOf } from '../../../shared/saproxy/forms.js';
 import { refuse } from '../../../shared/saproxy/refusal.js';
 import type { Tree } from '../../../shared/saproxy/tree.js';
 import { MAX_WRITES } from '../../store/engine.js';
@@ -59,8 +60,9 @@ export async function recordRefund(
     const rule = 'a refund gives the id of the cheque that it refunds, in details.refunds';
     refuse('malformed', rule, { token: top.id, field: 'details.refunds' });
   }
+  const viewer = { name: top.signer, roles: top.roles, grants: grantsOf(top) };
   const [{ state: original }, found] = await Promise.all([
-    findRefundable(attempt, { name: top.signer, roles: top.roles }, cheque, 'details.refunds'),
+    findRefundable(attempt, viewer, cheque, 'details.refunds'),
     loadCase(attempt, top),
   ]);
   const { state } = found;

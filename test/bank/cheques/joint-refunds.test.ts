@@ -15,10 +15,7 @@ async function waitingRefund(key = 'hosted') {
   const [ann, ben] = await times(2, () => bank.person('director', { key }));
   for (const { name } of [ann, ben]) await shop.assignRole({ to: name, role: 'director' });
   const director = { role: 'director', by: shop.name };
-  const rules = [
-    { actions: ['pay'], require: { atLeast: 2, of: [director] } },
-    { actions: ['read'], require: director },
-  ];
+  const rules = [{ actions: ['pay'], require: { atLeast: 2, of: [director] } }];
   await bank.operator.setAccountPolicy({ id: shop.account, rules });
   const refund = await ann.refund({ cheque, amount: gbp(30) });
   return { alice, shop, cheque, ann, ben, director, refund, id: refund.id };
@@ -46,6 +43,28 @@ describe.each(['hosted', 'ES256'])('a refund that lacks consents, with %s keys',
     expect(paid).toMatchObject({ id, status: 'paid' });
     expect(await ann.refund({ refund: id })).toEqual(paid);
     expect((await alice.funds()).balance).toBe(80);
+  });
+});
+
+describe.each(['hosted', 'ES256'])('a clerk with a %s key and no right to read', (key) => {
+  it('refunds within its grant, while that stands, and sees no more of the account', async () => {
+    const { alice, shop, cheque } = await sale(bank);
+    const [clerk, stranger] = await times(2, () => bank.person('clerk', { key }));
+    const give = async (giver, rights) => {
+      const terms = { to: clerk.name, object: shop.object, details: { till: '3' } };
+      return [(await giver.grant({ ...terms, rights: { actions: ['pay'], ...rights } })).id];
+    };
+    const refund = (proofs) => codeOf(clerk.refund({ cheque, amount: gbp(10), proofs }));
+    expect(await refund()).toBe('not_found');
+    expect(await refund(await give(stranger))).toBe('not_found');
+    expect(await refund(await give(shop, { payees: [stranger.name] }))).toBe('not_found');
+
+    const proofs = await give(shop, { perDay: gbp(15) });
+    expect([await refund(proofs), await refund(proofs)]).toEqual(['ok', 'budget_exceeded']);
+    expect((await alice.funds()).balance).toBe(60);
+    expect(await codeOf(clerk.getAccount({ id: shop.account }))).toBe('not_found');
+    await shop.revoke({ target: proofs[0] });
+    expect(await codeOf(clerk.getCheque({ id: cheque, proofs: proofs[0] }))).toBe('not_found');
   });
 });
 

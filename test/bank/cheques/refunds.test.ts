@@ -89,18 +89,12 @@ describe.each(['hosted', 'ES256'])('a refund signed with a %s key', (key) => {
     expect(await codeOf(alice.getReceipt({ id }))).toBe('not_found');
   });
 
-  it("can be a delegate's, within its grant, once a rule lets it read the account", async () => {
+  it("can be a delegate's, within its grant", async () => {
     const { alice, shop, cheque } = await sale(bank);
     const clerk = await bank.person('clerk', { key });
     const rights = { actions: ['pay'], perDay: gbp(20) };
     const grant = await shop.grant({ to: clerk.name, object: shop.object, rights });
     const refund = () => codeOf(clerk.refund({ cheque, amount: gbp(15), proofs: [grant.id] }));
-    expect(await refund()).toBe('not_found');
-    const rules = [
-      { actions: ['pay'], require: shop.name },
-      { actions: ['read'], require: clerk.name },
-    ];
-    await bank.operator.setAccountPolicy({ id: shop.account, rules });
     expect(await codeOf(clerk.refund({ cheque }))).toBe('not_authorised');
     expect([await refund(), await refund()]).toEqual(['ok', 'budget_exceeded']);
     expect(await balances(alice, shop)).toEqual([65, 35]);
