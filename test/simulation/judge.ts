@@ -8,6 +8,7 @@ import { grantRules } from './model/grants.js';
 import { listRules } from './model/lists.js';
 import { Mismatch } from './model/model.js';
 import { operatorRules } from './model/operator.js';
+import { passkeyRules } from './model/passkeys.js';
 import { peopleRules } from './model/people.js';
 import { refundRules } from './model/refunds.js';
 
@@ -21,6 +22,7 @@ const RULES = {
   ...listRules,
   ...refundRules,
   ...operatorRules,
+  ...passkeyRules,
 };
 
 /** Does one step in the model. If the bank's answer was not the model's, says why and does nothing. */

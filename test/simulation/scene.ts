@@ -9,6 +9,7 @@ import { garbleOperations } from './operations/garble.js';
 import { grantOperations } from './operations/grants.js';
 import { listOperations } from './operations/lists.js';
 import { operatorOperations } from './operations/operator.js';
+import { passkeyOperations } from './operations/passkeys.js';
 import { peopleOperations } from './operations/people.js';
 import { refundOperations } from './operations/refunds.js';
 import { RUSHES } from './rushes.js';
@@ -23,6 +24,7 @@ export const OPERATIONS = {
   ...listOperations,
   ...refundOperations,
   ...operatorOperations,
+  ...passkeyOperations,
   ...garbleOperations,
 };
 
@@ -35,6 +37,7 @@ const WEIGHTS = {
   writeCheque: 22,
   guarantee: 16,
   redeem: 18,
+  withPasskey: 22,
   deposit: 12,
   consentToCheque: 6,
   grant: 6,
@@ -53,6 +56,10 @@ const WEIGHTS = {
   browse: 6,
   garble: 3,
   reverse: 3,
+  followUp: 4,
+  replay: 3,
+  signIn: 2,
+  changePasskeys: 2,
   refund: 4,
   look: 4,
   setWebhook: 2,
@@ -194,6 +201,8 @@ export function* opening(s) {
     currency: 'GBP',
     requireGuarantee: (at + shift) % 3 > 0,
   }));
+  const hosted = everyone.filter((name) => !s.callers[name].signer);
+  yield each('invite', hosted, (name) => ({ name }));
   yield each('assignRole', appointments, (op) => op);
   yield [
     ...each('deposit', everyone, (name) => ({ id: idOf(name), amount: 300, currency: 'GBP' })),

@@ -1,6 +1,6 @@
 // Keys and signatures that the seed decides. A signature must repeat too, since a self-held
 // signer's `jti` is a hash of its input, which can hold a bundle. None of this keeps a key secret.
-import { createECDH, createPrivateKey, hash } from 'node:crypto';
+import { createECDH, createPrivateKey, createPublicKey, hash } from 'node:crypto';
 import { p256 } from '@noble/curves/nist.js';
 import { fileSigner } from '../../client/index.js';
 import { seeded } from './random.js';
@@ -44,6 +44,14 @@ export function seededSigner(random, algorithm = 'ES256') {
   const der = Buffer.concat([ED25519_PREFIX, secret]);
   const key = createPrivateKey({ key: der, format: 'der', type: 'pkcs8' });
   return fileSigner(JSON.stringify(key.export({ format: 'jwk' })));
+}
+
+/** For a passkey, whose signatures decide nothing and so need not repeat. */
+export function seededPair(random) {
+  const secret = random.bytes(32);
+  const key = { ...p256Signer(secret).publicKey, d: secret.toString('base64url') };
+  const privateKey = createPrivateKey({ key, format: 'jwk' });
+  return { privateKey, publicKey: createPublicKey(privateKey) };
 }
 
 export function seededVault(random) {

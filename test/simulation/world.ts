@@ -3,6 +3,7 @@
 import { createClient, createOperator, createVerifier } from '../../client/index.js';
 import { createBank } from '../../functions/bank/core/bank.js';
 import { setUp } from '../../functions/bank/principals/set-up.js';
+import * as webAuthn from '../../functions/keys/webauthn.js';
 import { connect } from '../../functions/store/connection.js';
 import { createLocalApp } from '../../local/app.js';
 import { createFaults } from './faults.js';
@@ -12,6 +13,7 @@ import { createScheduler } from './scheduler.js';
 import { seededSigner, seededVault } from './seeded-keys.js';
 
 export const REALM = 'bank.test';
+export const ORIGIN = 'http://localhost';
 export const SKEW_SECONDS = 3;
 
 const URL = 'http://127.0.0.1';
@@ -44,6 +46,14 @@ export async function openWorld({ engine: real, seed, rate, sabotage = (engine) 
     vault: faults.wrapVault(seededVault(chance)),
     clock: faults.wrapClock(clock),
     random: chance.bytes,
+    origin: ORIGIN,
+    webAuthn: async () =>
+      mapMethods(
+        webAuthn,
+        (call) =>
+          (...given) =>
+            scheduler.waitFor(call(...given)),
+      ),
     log: { info: log, warn: log, error: log },
   });
   await setUp(bank);
@@ -77,6 +87,8 @@ export async function openWorld({ engine: real, seed, rate, sabotage = (engine) 
     /** Given a `caller`, the client follows it from one API key to the next. */
     clientFor: ({ apiKey, signer }, caller) =>
       withSeededKeys(createClient({ ...transport(caller), apiKey, signer, clock })),
+    /** Its calls go to `fetch`, which must say who is calling. */
+    clientOver: (fetch) => withSeededKeys(createClient({ ...transport(), fetch, clock })),
     newSigner: (algorithm) => seededSigner(chance, algorithm),
     /** The dates and `jti` of a token that is signed offline. */
     stamp: (exp, nbf) => ({ nbf: nbf || now(), exp, jti: newId() }),
