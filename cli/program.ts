@@ -11,6 +11,7 @@ import { addDelegatingCommands } from './commands/delegating.js';
 import { addEndingCommands } from './commands/ending.js';
 import { addEnrollingCommands } from './commands/enrolling.js';
 import { addImportCommands } from './commands/importing.js';
+import { addInviteCommand } from './commands/inviting.js';
 import { addKeyCommands } from './commands/keys.js';
 import { addListingCommands } from './commands/listing.js';
 import { addLocalBankCommands } from './commands/local-bank.js';
@@ -38,6 +39,7 @@ const GROUPS: Record<string, ((program: Command) => void)[]> = {
   'Your keys:': [addKeyCommands, addProfileCommands],
   'For operators:': [
     addEnrollingCommands,
+    addInviteCommand,
     addCustomerCommands,
     addAccountCommands,
     addAnyChequeCommand,

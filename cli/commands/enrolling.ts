@@ -4,6 +4,7 @@ import { resolve } from 'node:path';
 import { type Command, Option } from 'commander';
 import type { Operator } from '../../client/operator.js';
 import { createEnrolment } from '../../client/signing.js';
+import type { Invitation } from '../../shared/api/passkeys.js';
 import type { PrincipalWithKey } from '../../shared/api/principals.js';
 import { Failure } from '../../shared/failure.js';
 import { qualify } from '../../shared/saproxy/party.js';
@@ -20,6 +21,7 @@ import { type Keeper, keepSecret } from '../secrets.js';
 import { type BankOptions, type KeyOptions, settingsOf } from '../settings.js';
 import { withDisplayName } from '../views/names.js';
 import { type DetailOptions, detailsIn, withDetailOptions } from './customers.js';
+import { showInvitation } from './inviting.js';
 
 export interface EnrolmentOptions extends BankOptions, KeyOptions {
   enrolment?: string;
@@ -27,6 +29,7 @@ export interface EnrolmentOptions extends BankOptions, KeyOptions {
 
 interface Options extends EnrolmentOptions, OutOptions, DetailOptions {
   save?: boolean;
+  invite?: boolean;
 }
 
 const KEY_TRIES = 3;
@@ -37,11 +40,22 @@ export function addEnrollingCommands(program: Command): void {
       withDetailOptions(
         operatorCommand(program, 'enrol', 'Enrol a principal, and get its API key', [
           'enrol alice --display-name "Alice Okafor" --save',
+          'enrol dana --display-name "Dana Whitlock" --invite',
           'enrol shop --enrolment shop.enrolment --out shop.key',
         ]).argument('<name>', 'its name, which can never be used again', parse.name),
       ),
     ),
-  ).action(enrol);
+  )
+    .addOption(
+      new Option('--invite', 'print a link for making a passkey, and make no API key').conflicts([
+        'save',
+        'out',
+        'enrolment',
+        'keyFile',
+        'kmsKey',
+      ]),
+    )
+    .action(enrol);
 
   const apiKey = program.command('api-key').description("Replace a principal's API key");
   withKeyDestination(
@@ -78,6 +92,11 @@ function withKeyDestination(command: Command): Command {
 async function enrol(name: string, options: Options): Promise<void> {
   const settings = await settingsOf(options);
   const operator = await operatorFor(settings);
+  if (options.invite) {
+    const person = await operator.enrol({ name, invite: true, ...detailsIn(options) });
+    if (!options.json) note(`Enrolled ${withDisplayName(person)}, with no API key.`);
+    return showInvitation(options, name, person, person.invitation as Invitation);
+  }
   const keeper = await profileKeeper(name, settings.url, options, { mayExist: false });
   const enrolment = await enrolmentOf(name, options);
   const { apiKey, ...principal } = await withKey(operator, name, () =>
