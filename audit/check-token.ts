@@ -1,5 +1,6 @@
 // A signed token is checked both ways: that it holds, and that the records still reflect it.
 import { keys } from '../functions/store/layout.js';
+import type { UseRecord } from '../functions/store/passkey-records.js';
 import type { TokenRecord } from '../functions/store/records.js';
 import { chequeOf } from '../shared/saproxy/forms.js';
 import { is, type TreeNode } from '../shared/saproxy/tree.js';
@@ -8,11 +9,19 @@ import { demand, type Evidence, judgeAsOf, same } from './evidence.js';
 /** Dates, links and policy are judged with the cheque or decision that relied on the token. */
 export async function checkToken(
   evidence: Evidence,
-  { kind, revoked }: TokenRecord,
+  { kind, revoked, assertion }: TokenRecord,
   id: string,
 ): Promise<void> {
   const { get } = evidence;
   const top: TreeNode = (await evidence.tree(id, kind)).top;
+  if (assertion) {
+    const refs = [keys.assertion(assertion), keys.followUp(assertion)];
+    const uses = await Promise.all(refs.map(get<UseRecord>));
+    demand(
+      uses.some((use) => use?.result === id && !use.refusal),
+      `no assertion ${assertion} stands behind it`,
+    );
+  }
   if (revoked) await checkMark(evidence, top, revoked);
   if (revoked && kind === 'cheque') {
     // A stop and a payment write the same record, so neither can have raced the other.

@@ -4,6 +4,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Key } from '../functions/store/item.js';
 import { keys, ranges } from '../functions/store/layout.js';
+import type { KeyringRecord } from '../functions/store/passkey-records.js';
 import type { Get } from '../functions/store/reader.js';
 import type {
   AccountRecord,
@@ -23,9 +24,11 @@ import { Money } from '../shared/saproxy/money.js';
 import { checkShape } from '../shared/saproxy/shape.js';
 import { trustRoots } from '../shared/saproxy/signatures.js';
 import type { Trust } from '../shared/saproxy/verify.js';
+import { checkAssertion, checkFollowUp } from './check-assertion.js';
 import { checkCheckpoint } from './check-checkpoint.js';
 import { checkCheque, entriesFor } from './check-cheque.js';
 import { checkDecision } from './check-decision.js';
+import { checkKeyring } from './check-keyring.js';
 import { checkSuspension } from './check-suspension.js';
 import { checkToken } from './check-token.js';
 import { checkTotal, checkTransfer, checkTransferEntry } from './check-transfer.js';
@@ -64,6 +67,15 @@ const CHECKS: Record<RecordKind, Check> = {
   suspension(evidence, record: SuspensionRecord, key) {
     demandPlace(key, keys.suspension(record.name), keys.suspension(record.name, record.version));
     return checkSuspension(evidence, record);
+  },
+  keyring(evidence, record: KeyringRecord, key) {
+    demandPlace(key, keys.keyring(record.name), keys.keyring(record.name, record.version));
+    return checkKeyring(evidence, record);
+  },
+  assertion(evidence, record, key) {
+    const id = idIn(key);
+    demandPlace(key, keys.assertion(id), keys.followUp(id));
+    return (key.sk === keys.followUp(id).sk ? checkFollowUp : checkAssertion)(evidence, record, id);
   },
   budget: checkBudget,
   mandate: checkPolicy,

@@ -107,7 +107,7 @@ export async function judgeAsOf(
 }
 
 /** Whether a suspension had begun well before a time, and did not end until well after. */
-async function wasSuspended(get: Get, name: string, atMs: number): Promise<boolean> {
+export async function wasSuspended(get: Get, name: string, atMs: number): Promise<boolean> {
   let endedMs = Number.POSITIVE_INFINITY;
   let change = await get(keys.suspension(name));
   for (let version = change?.version ?? 0; change && change.atMs >= atMs - RACE_MS; ) {

@@ -15,6 +15,8 @@ export const RECORD_KINDS = [
   'total',
   'migration',
   'suspension',
+  'keyring',
+  'assertion',
   'checkpoint',
   'cheque',
   'token',

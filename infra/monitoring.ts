@@ -62,8 +62,18 @@ export class Monitoring extends Construct {
   private alarmSpecs(): Record<string, AlarmSpec> {
     const { deployment, api, table, functions, webhooks } = this.props;
     // An alarm can watch ten metrics at most, so the functions are watched in two groups.
-    const { 'set-up': _, issue, guarantee, redeem, read, operate, site, ...others } = functions;
-    const serving = [issue, guarantee, redeem, read, operate, site];
+    const {
+      'set-up': _,
+      issue,
+      guarantee,
+      redeem,
+      read,
+      passkeys,
+      operate,
+      site,
+      ...others
+    } = functions;
+    const serving = [issue, guarantee, redeem, read, passkeys, operate, site];
     const jobs = Object.values(others);
     const throttleEvents = (name: string, index?: object): cloudwatch.Metric =>
       table.metric(name, {

@@ -50,6 +50,8 @@ export interface UseRecord {
   keyringVersion: number;
   /** The `id` in the answer. */
   result?: string;
+  /** The thing had been done already, so this changed nothing. */
+  repeat?: true;
   refusal?: RefusalCode;
 }
 
@@ -62,4 +64,6 @@ export interface AssertionRecord extends UseRecord {
   body?: string;
   /** The cheque that its follow-up is for. */
   cheque?: string;
+  /** Of the policy that it set. */
+  version?: number;
 }

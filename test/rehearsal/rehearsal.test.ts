@@ -16,6 +16,7 @@ import {
   tourRefunds,
   tourSupport,
 } from '../support/aws/tour.js';
+import { tourPasskeys } from '../support/aws/tour-passkeys.js';
 import { seedCompany, tourOfflineConsent, tourSight } from '../support/aws/tour-sight.js';
 import { unusedIndexesAndKeys, unusedWrites } from '../support/aws/unused-grants.js';
 import { codeOf, gbp } from '../support/bank.js';
@@ -44,6 +45,11 @@ describe('the routes', () => {
     await tourSight(bank, await seedCompany(bank));
     await tourOfflineConsent(bank);
     await tourSupport(bank);
+    // Nothing so far has used a passkey, so no function has loaded the code that checks one.
+    const loaders = () => account.lambda.logs.flatMap(({ name, loaded }) => (loaded ? [name] : []));
+    expect(loaders()).toEqual([]);
+    await tourPasskeys(bank);
+    expect(loaders().sort()).toEqual(['guarantee', 'issue', 'passkeys', 'read', 'redeem']);
     for (const path of SITE_PATHS) await account.gateway.fetch(bank.url + path);
 
     const routes = account.stack.all('AWS::ApiGatewayV2::Route').map(({ RouteKey }) => RouteKey);
@@ -82,6 +88,7 @@ describe('the routes', () => {
       status: 200,
     });
     expect(JSON.stringify(account.lambda.logs)).not.toContain(apiKey);
+    expect(JSON.stringify(account.lambda.logs)).not.toMatch(/cs[is]_/);
   });
 });
 

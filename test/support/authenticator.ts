@@ -74,7 +74,11 @@ export async function acceptInvitation({ url, fetch, clock = Date.now }, invitat
       'Idempotency-Key': idempotencyKey,
       'Countersign-Assertion': assertion,
     }).filter(([, value]) => value);
-    const response = await fetch(url + path, { method, headers, body });
+    const response = await fetch(url + path, {
+      method,
+      headers: Object.fromEntries(headers),
+      body,
+    });
     const isJson = response.headers.get('Content-Type').includes('json');
     return {
       status: response.status,

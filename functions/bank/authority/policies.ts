@@ -53,7 +53,7 @@ export function viewPolicy(record: PolicyRecord): PolicyVersion {
 }
 
 /** This bank trusts only its own root, and never consents, so a rule that needs otherwise is dead. */
-function readPolicy({ realm }: Attempt, sent: Policy): Policy {
+export function readPolicy({ realm }: Pick<Attempt, 'realm'>, sent: Policy): Policy {
   const policy = parsePolicy(qualifyPolicy(sent, realm));
   for (const [index, rule] of policy.rules.entries()) {
     const field = `rules[${index}].require`;

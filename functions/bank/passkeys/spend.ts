@@ -91,14 +91,16 @@ async function spend<T>(attempt: Attempt, use: Use, operation: Operation<T>): Pr
     const refused = recordOf(attempt, use, { ...mark, refusal: outcome.refusal.code });
     return { ...outcome, writes: [...outcome.writes, create(markOf(use), refused)] };
   }
-  const answer = outcome.body as { id?: string; cheque?: string };
+  const answer = outcome.body as { id?: string; cheque?: string; version?: number };
   const cheque = terms.path === '/v1/cheques' ? answer.id : answer.cheque;
   const kept = {
-    body: terms.path === '/v1/webhook' ? undefined : use.body,
+    body: terms.path === '/v1/webhook' && use.body ? undefined : use.body,
     cheque: terms.followUp && cheque,
+    version: terms.path === '/v1/policies' ? answer.version : undefined,
   };
-  const record = recordOf(attempt, use, { ...mark, result: answer.id }, kept);
   const writes = (outcome.writes ?? []).map((write) => pointing(write, answer.id, id));
+  const repeat = writes.length === 0 || undefined;
+  const record = recordOf(attempt, use, { ...mark, result: answer.id, repeat }, kept);
   return { ...outcome, writes: [...writes, create(markOf(use), record)] };
 }
 
@@ -106,7 +108,7 @@ function recordOf(
   attempt: Attempt,
   { verified: { name, terms, assertion }, isFollowUp }: Use,
   mark: UseRecord,
-  kept?: Pick<AssertionRecord, 'body' | 'cheque'>,
+  kept?: Pick<AssertionRecord, 'body' | 'cheque' | 'version'>,
 ): UseRecord | AssertionRecord {
   return isFollowUp
     ? mark

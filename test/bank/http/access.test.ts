@@ -82,6 +82,11 @@ beforeAll(async () => {
     listWaiting: own(),
     listEvents: own(),
     deleteWebhook: own(),
+    listPasskeys: own(),
+    addPasskey: [{}],
+    removePasskey: [cheque],
+    signOut: [{}],
+    invite: [alice],
     inspect: own({ bundle: eve.certificate }),
     setWebhook: own({ url: 'http://127.0.0.1:1/eve' }),
     setPolicy: own({

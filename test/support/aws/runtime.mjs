@@ -2,7 +2,7 @@
 import dns from 'node:dns';
 import http from 'node:http';
 import https from 'node:https';
-import { syncBuiltinESMExports } from 'node:module';
+import { registerHooks, syncBuiltinESMExports } from 'node:module';
 import { Socket } from 'node:net';
 import { pathToFileURL } from 'node:url';
 
@@ -33,6 +33,15 @@ https.request = (url, { lookup, agent: _, ...options }, onResponse) => {
   return http.request(plain, { ...options, createConnection, defaultPort: 80 }, onResponse);
 };
 syncBuiltinESMExports();
+
+// Minifying keeps the library's words.
+registerHooks({
+  load(url, context, next) {
+    const loaded = next(url, context);
+    if (loaded.source?.includes('webauthn.get')) console.log('{"loaded":"WebAuthn"}');
+    return loaded;
+  },
+});
 
 const handler = (await import(pathToFileURL(file)))[exported];
 
