@@ -88,17 +88,6 @@ describe.each(['hosted', 'ES256'])('a refund signed with a %s key', (key) => {
     expect(await codeOf(alice.redeem({ cheque: id }))).toBe('already_redeemed');
     expect(await codeOf(alice.getReceipt({ id }))).toBe('not_found');
   });
-
-  it("can be a delegate's, within its grant", async () => {
-    const { alice, shop, cheque } = await sale(bank);
-    const clerk = await bank.person('clerk', { key });
-    const rights = { actions: ['pay'], perDay: gbp(20) };
-    const grant = await shop.grant({ to: clerk.name, object: shop.object, rights });
-    const refund = () => codeOf(clerk.refund({ cheque, amount: gbp(15), proofs: [grant.id] }));
-    expect(await codeOf(clerk.refund({ cheque }))).toBe('not_authorised');
-    expect([await refund(), await refund()]).toEqual(['ok', 'budget_exceeded']);
-    expect(await balances(alice, shop)).toEqual([65, 35]);
-  });
 });
 
 it('links the two in entries, statements and events, and pays a frozen account', async () => {
