@@ -1,6 +1,6 @@
 import { LIMITS } from '../saproxy/limits.js';
 import { refuse } from '../saproxy/refusal.js';
-import { bundleOf, type TreeNode } from '../saproxy/tree.js';
+import { beneath, type TreeNode } from '../saproxy/tree.js';
 import { type ChequeState, partiesTo } from './cheque.js';
 
 /** Each is one write when the cheque ends, in a transaction that holds 100 with all the rest. */
@@ -23,25 +23,33 @@ export function checkRoomForReceipt(request: TreeNode): void {
 }
 
 function checkRoom(top: TreeNode, layers: number, what: string, token?: string): void {
-  if (!hasRoom(top, layers)) refuse('too_large', `the tree leaves no room for ${what}`, { token });
+  if (!hasRoom([top], layers))
+    refuse('too_large', `the tree leaves no room for ${what}`, { token });
 }
 
-/** Each layer is one more token on top, with its signer's certificate. */
-export function hasRoom(top: TreeNode, layers: number): boolean {
-  const bundle = bundleOf(top);
+/** Each layer is one more token on top of these, with its signer's certificate. */
+export function hasRoom(tops: readonly TreeNode[], layers: number): boolean {
+  const texts = beneath(tops)
+    .filter(({ certificate }) => certificate)
+    .map(({ token }) => token.text);
   return (
-    bundle.length + layers * BYTES_PER_LAYER <= LIMITS.bundleBytes &&
-    bundle.split('~').length + layers * 2 <= LIMITS.bundleTokens &&
-    top.depth + layers <= LIMITS.treeDepth
+    texts.join('~').length + layers * BYTES_PER_LAYER <= LIMITS.bundleBytes &&
+    texts.length + layers * 2 <= LIMITS.bundleTokens &&
+    tops.every(({ depth }) => depth + layers <= LIMITS.treeDepth)
   );
 }
 
+export function hasRoomToEnd(cheque: ChequeState): boolean {
+  return partiesTo(cheque).length + cheque.budgets.length <= mostIn(cheque);
+}
+
 export function checkRoomToEnd(cheque: ChequeState): void {
-  const [what, most] = cheque.refund
-    ? ['refund', MAX_OF_A_REFUND]
-    : ['cheque', MAX_PARTIES_AND_BUDGETS];
-  if (partiesTo(cheque).length + cheque.budgets.length > most) {
-    const rule = `a ${what} involves at most ${most} principals and budgets together`;
-    refuse('too_large', rule, { token: cheque.id });
-  }
+  if (hasRoomToEnd(cheque)) return;
+  const what = cheque.refund ? 'refund' : 'cheque';
+  const rule = `a ${what} involves at most ${mostIn(cheque)} principals and budgets together`;
+  refuse('too_large', rule, { token: cheque.id });
+}
+
+function mostIn({ refund }: ChequeState): number {
+  return refund ? MAX_OF_A_REFUND : MAX_PARTIES_AND_BUDGETS;
 }

@@ -9,7 +9,7 @@ import {
   isDirect,
 } from '../../../shared/payments/choose-consents.js';
 import { dueWithCheque } from '../../../shared/payments/post-dating.js';
-import { hasRoom } from '../../../shared/payments/room.js';
+import { hasRoom, hasRoomToEnd } from '../../../shared/payments/room.js';
 import { type Action, actionOf, type Voice } from '../../../shared/saproxy/action.js';
 import { decide, fittingRules, isNamed } from '../../../shared/saproxy/authorise.js';
 import { accountOf } from '../../../shared/saproxy/claims.js';
@@ -121,13 +121,17 @@ export async function weigh(
   // Each must fit beneath a redemption and its receipt, and the guarantee if there has to be one.
   const layers = account.requireGuarantee ? 3 : 2;
   const lasting = consents.filter(
-    (consent) => windowOf(inForce(consent)).exp > node.claims.nbf && hasRoom(consent, layers),
+    (consent) => windowOf(inForce(consent)).exp > node.claims.nbf && hasRoom([consent], layers),
   );
   const spent = await Promise.all(
     lasting.map((consent) => spentBudgetOf(attempt, consent, BigInt(amount.minor))),
   );
   const usable = lasting.filter((_, index) => !spent[index]);
-  const choice = chooseConsents(policy, usable, actionOver);
+  const haveRoom = (some: readonly Consent[]): boolean => {
+    const budgets = budgetsOf([node, ...some], attempt.nowMs).map(({ counter }) => counter);
+    return hasRoom(some, layers) && hasRoomToEnd({ ...state, budgets });
+  };
+  const choice = chooseConsents(policy, usable, actionOver, haveRoom);
   if (choice.verdict.allowed) return choice;
   const wouldDo = usable.length < lasting.length && decide(policy, actionOver(lasting)).allowed;
   return {
@@ -172,11 +176,15 @@ export async function admit(attempt: Attempt, found: ChequeCase, action: Action)
 export function authorise(
   { nowMs }: Attempt,
   found: ChequeCase,
-  { verdict, consents, spentBudget }: Weighed,
+  { verdict, consents, spentBudget, crowdedOut }: Weighed,
 ): { authority: Authority; budgets: Budget[] } {
   const { node, state, policy } = found;
   if (!verdict.allowed) {
     const { reason, missing } = verdict;
+    if (crowdedOut) {
+      const rule = `a consent rests on too many grants or budgets to be used, so ${reason}`;
+      refuse('too_large', rule, { token: crowdedOut, missing });
+    }
     if (!spentBudget) refuse('not_authorised', reason, { token: node.id, missing });
     const rule = `a consent rests on a grant with too little of its budget left, so ${reason}`;
     refuse('budget_exceeded', rule, { token: spentBudget, missing });

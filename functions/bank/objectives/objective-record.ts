@@ -80,8 +80,7 @@ export async function withConsents(
   const canUse = async (consent: Consent): Promise<boolean> => {
     const held = heldBy(consent);
     const { payees, amount } = held;
-    // It must fit beneath a request, and the receipt for that.
-    if (!hasRoom(consent, 2)) return false;
+    if (!fitTogether([consent])) return false;
     // Only the authority can use what is addressed to it, and it adds no amount to charge a budget.
     const isEntrusted = consent.claims.to === authorityIn(attempt.realm);
     if (isEntrusted && !amount && budgetsIn(held).length > 0) return false;
@@ -126,7 +125,12 @@ export function weighObjective(
   found: ObjectiveCase,
   consents: readonly Consent[],
 ): Choice {
-  return chooseConsents(found.policy, consents, actionsOf(attempt, found, consents));
+  return chooseConsents(found.policy, consents, actionsOf(attempt, found, consents), fitTogether);
+}
+
+/** They must fit beneath a request, and the receipt for that. */
+function fitTogether(consents: readonly Consent[]): boolean {
+  return hasRoom(consents, 2);
 }
 
 /** Gives the action of the authority's request over any few of `consents`. */

@@ -172,6 +172,29 @@ describe.each(['hosted', 'ES256'])('with %s keys', (key) => {
     expect(await codeOf(dee.guarantee({ cheque }))).toBe('ok');
   });
 
+  it("passes over delegates' consents that fit one by one, but not together", async () => {
+    const sprawl = async (from, to) => {
+      const terms = { to: to.name, object: acme.object, rights: { actions: ['pay'] } };
+      let proofs = [(await from.grant(terms)).id];
+      for (let layer = 0; layer < 6; layer++)
+        proofs = await times(5, async () => (await to.grant({ ...terms, proofs })).id);
+      return proofs;
+    };
+    await setRules(each(dee, don, dan));
+    const cheque = await write(dee, 60);
+    await kim.consent({ cheque, proofs: await sprawl(don, kim) });
+    const { missing } = await lee.consent({ cheque, proofs: await sprawl(dan, lee) });
+    expect(missing).toHaveLength(1);
+    expect([...(await waiting(don)), ...(await waiting(dan))]).toEqual([cheque]);
+    expect(await codeOf(dee.guarantee({ cheque }))).toBe('too_large');
+
+    // It ends sooner than the others, which would otherwise make it the first to be left out.
+    const proofs = [await allow(dan, lee, 100, { expiresAt: bank.time(DAY) })];
+    await lee.consent({ cheque, proofs });
+    await shop.redeem({ bundle: (await dee.guarantee({ cheque })).bundle });
+    expect(await left(lee, proofs[0])).toBe(40);
+  });
+
   it('makes room in a full collection for the consent that is needed', async () => {
     await setRules({ all: [dee.name, role('director'), role('cfo')] });
     await Promise.all([assign(don, 'director'), assign(dan, 'cfo')]);

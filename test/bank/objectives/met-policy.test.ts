@@ -111,6 +111,22 @@ describe.each(['hosted', 'ES256'])('two of three, with %s keys', (key) => {
     expect(await decide(await propose(dan))).toBe('ok');
   });
 
+  it("asks the others when two delegates' trees fit one by one, but not together", async () => {
+    const terms = { to: kim.name, object: 'rack', rights: { actions: ['rent'] } };
+    const sprawl = async (from) => {
+      let proofs = [(await from.grant(terms)).id];
+      for (let layer = 0; layer < 6; layer++)
+        proofs = await times(5, async () => (await kim.grant({ ...terms, proofs })).id);
+      return proofs;
+    };
+    await propose(kim, { proofs: await sprawl(don) });
+    const lee = await bank.person('lee', { key });
+    const last = await kim.grant({ ...terms, to: lee.name, proofs: await sprawl(dee) });
+    const { objective } = await propose(lee, { proofs: [last.id] });
+    expect(await waiting(dan)).toEqual([objective]);
+    expect(await decide(await propose(dan))).toBe('ok');
+  });
+
   it('finds the consents whose dates overlap, and the earliest such', async () => {
     const days = (from, to) => ({
       notBefore: bank.time(from * DAY),
