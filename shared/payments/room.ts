@@ -43,8 +43,9 @@ export function hasRoomToEnd(cheque: ChequeState): boolean {
   return partiesTo(cheque).length + cheque.budgets.length <= mostIn(cheque);
 }
 
+/** Whoever stops a cheque is one more party, and must not be kept out by the rest. */
 export function checkRoomToEnd(cheque: ChequeState): void {
-  if (hasRoomToEnd(cheque)) return;
+  if (cheque.ending || hasRoomToEnd(cheque)) return;
   const what = cheque.refund ? 'refund' : 'cheque';
   const rule = `a ${what} involves at most ${mostIn(cheque)} principals and budgets together`;
   refuse('too_large', rule, { token: cheque.id });

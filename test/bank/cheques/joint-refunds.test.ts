@@ -114,6 +114,19 @@ it('can be stopped, loses a revoked consent, and is swept only when it expires',
   expect(await codeOf(ann.refund({ refund: left.id }))).toBe('expired');
 });
 
+it('can be stopped by an outsider when delegates have filled it with parties', async () => {
+  const { shop, ann, ben, id } = await waitingRefund();
+  const terms = { object: shop.object, rights: { actions: ['pay'] } };
+  // With Ann, the shop and its customer, these make 32.
+  for (const length of [10, 10, 9]) {
+    let [giver, proofs] = [ann, []];
+    for (const next of await times(length, () => bank.person('delegate')))
+      [giver, proofs] = [next, [(await giver.grant({ ...terms, to: next.name, proofs })).id]];
+    await giver.consent({ cheque: id, proofs });
+  }
+  expect((await ben.revoke({ target: id })).status).toBe('stopped');
+});
+
 it('of the largest size is paid in one transaction, against a cheque of the largest size', async () => {
   const limits = { budget: gbp(90), perDay: gbp(90), perWeek: gbp(90), perMonth: gbp(90) };
   /** A chain of grants, each with four counters, that ends with `delegate`. */
