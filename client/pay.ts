@@ -9,6 +9,7 @@ import { type Api, WRITE_TO_PAY } from './api.js';
 import { findFunding } from './funding.js';
 import { type Friendly, readAmount } from './input.js';
 import { fieldsOf, type Replayable } from './methods.js';
+import { namingCheque } from './naming-cheque.js';
 import { type CallOptions, callOptions } from './transport.js';
 
 export type PayInput = Friendly<z.input<typeof ChequeFields>>;
@@ -28,10 +29,20 @@ export async function pay(
   const input = await withAccount(api, request, signal);
   const write = api[WRITE_TO_PAY] ?? api.writeCheque;
   const written: GuaranteedCheque & Replayable = await write(input, { idempotencyKey, signal });
-  const { id, bundle, replayed } = written;
   // A bank that has been rolled back repeats the earlier answer with only the guarantee's id.
   if (written.guarantee && !isTokenId(written.guarantee))
     return guaranteeIn(written, written.guarantee);
+  return guaranteeOrStop(api, written, idempotencyKey, signal).catch((error: unknown) => {
+    throw error instanceof Refusal ? error : namingCheque(error, written.id);
+  });
+}
+
+async function guaranteeOrStop(
+  api: Api,
+  { id, bundle, replayed }: GuaranteedCheque & Replayable,
+  idempotencyKey: string,
+  signal: AbortSignal | undefined,
+): Promise<Guarantee & Replayable> {
   const guarantee = (): Promise<Guarantee & Replayable> =>
     api
       .guarantee({ bundle }, { idempotencyKey: sha256(`guarantee ${idempotencyKey}`), signal })

@@ -18,6 +18,7 @@ import { parseToken, sha256 } from '../shared/saproxy/token.js';
 import { type Api, principalRoutes, WRITE_TO_PAY } from './api.js';
 import { lookUpsOver } from './look-ups.js';
 import { fieldsOf, methodsFor } from './methods.js';
+import { namingCheque } from './naming-cheque.js';
 import { recentLookUps } from './recent-look-ups.js';
 import { type CallOptions, callOptions, type Send } from './transport.js';
 
@@ -131,20 +132,15 @@ export function selfHeld(send: Send, signer: Signer, clock: () => number): Api {
     const answer =
       bundle &&
       (await hosted.writeGuaranteedCheque({ bundle }, prepared.options).catch((error: unknown) => {
-        if (!(error instanceof Refusal)) throw error;
-        if (error.facts.idempotencyKey) {
-          error.facts.token = idOf(bundle);
-          throw error;
-        }
-        if (error.code === 'not_found' && !error.facts.field)
-          olderBankUntilMs = clock() + OLDER_BANK_MS;
+        const { code, facts } = verdictOn(bundle, error);
+        if (code === 'not_found' && !facts.field) olderBankUntilMs = clock() + OLDER_BANK_MS;
       }));
-    if (!answer)
-      return (await submit(
-        'writeCheque',
-        prepared,
-        await prepared.sign(recent.learning),
-      )) as Cheque;
+    if (!answer) {
+      const signed = await prepared.sign(recent.learning);
+      return (await submit('writeCheque', prepared, signed).catch((error: unknown) => {
+        throw signed ? verdictOn(signed, error) : error;
+      })) as Cheque;
+    }
     checkOwnCheque(answer, prepared.jti, signer);
     return answer;
   };
@@ -155,6 +151,14 @@ export function selfHeld(send: Send, signer: Signer, clock: () => number): Api {
     ...Object.fromEntries(routes.map((route) => [route, signing(route)])),
     [WRITE_TO_PAY]: writeToPay,
   };
+}
+
+/** Returns the bank's refusal of a cheque. Any other error leaves it in doubt, and is thrown with its id. */
+function verdictOn(cheque: string, error: unknown): Refusal {
+  if (!(error instanceof Refusal)) throw namingCheque(error, idOf(cheque));
+  if (!error.facts.idempotencyKey) return error;
+  error.facts.token = idOf(cheque);
+  throw error;
 }
 
 /** Returns nothing if the caller's input is to be sent as it is. */

@@ -15,11 +15,12 @@ import { sha256 } from '../../shared/saproxy/token.js';
 import type { Api } from '../api.js';
 import { readAmount } from '../input.js';
 import { lookUpsOver } from '../look-ups.js';
+import { namingCheque } from '../naming-cheque.js';
 import { checkOptions } from '../options.js';
 import { type PayInput, pay } from '../pay.js';
 import { sign } from '../signing.js';
 import { DEFAULT_RETRIES, type Fetch } from '../transport.js';
-import { type Call, deliver, fitsInHeader, namingCheque, type Send } from './deliver.js';
+import { type Call, deliver, fitsInHeader, type Send } from './deliver.js';
 import { agreedBody, agreedUrl, checkNoPeriods, checkPayee, checkPrice } from './offer-checks.js';
 import {
   type Binding,

@@ -109,3 +109,24 @@ it('fetches a statement between two dates', async () => {
     { text: expect.stringContaining('12.34'), provisional: true, isLast: true },
   ]);
 });
+
+it.each([
+  ['hosted', '/v1/guarantees'],
+  ['ES256', '/v1/guaranteed-cheques'],
+  ['ES256', '/v1/cheques'],
+])('names the cheque when a %s payer aborts during %s', async (key, path) => {
+  // With no funds the one call is refused, and the usual two follow.
+  const alice = await bank.person('alice', { key, pounds: path === '/v1/cheques' ? 0 : 10 });
+  const leaving = new AbortController();
+  const fetch = async (url, init) => {
+    const response = await bank.fetch(url, init);
+    if (url.endsWith(path)) leaving.abort();
+    return response;
+  };
+  const error = await bank
+    .client({ apiKey: alice.apiKey, signer: alice.signer, fetch })
+    .pay(alice.cheque(shop, 1), { signal: leaving.signal })
+    .catch((thrown) => thrown);
+  expect(error).toBe(leaving.signal.reason);
+  expect(await all(alice.listCheques())).toMatchObject([{ id: error.facts?.token }]);
+});
