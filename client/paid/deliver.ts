@@ -46,7 +46,8 @@ export async function deliver(
 ): Promise<Response> {
   const paid = withHeader(call, PAYMENT_HEADER, payment);
   const response = await sendUntilAnswered(send, paid, cheque, retries);
-  if (secret && !response.headers.has(REDEEMED_HEADER)) {
+  // A withdrawal repeats the request, so a route that has just served it free would do so twice.
+  if (secret && response.status >= 400 && !response.headers.has(REDEEMED_HEADER)) {
     // It will not be sent again, so the provider may decline it. Failing this, it soon expires.
     const withdrawal = withHeader(call, WITHDRAW_HEADER, `${secret} ${payment}`);
     await within(WITHDRAWAL_TIMEOUT_MS, call.signal, async (signal) => {

@@ -90,3 +90,13 @@ it('lets no payer get out of a cheque that it gave for something else', async ()
     expect(await outcomeOf(api.fetch(REPORT, { headers }))).toBe('422 objective_mismatch');
   expect(await statusesOf(alice)).toEqual(['guaranteed']);
 });
+
+it.each([200, 303])('sends nothing again after a %i that was not charged for', async (status) => {
+  let calls = 0;
+  const api = paidApi(bank, shop, {
+    // As when a free quota renews between the offer and the payment.
+    before: async (c, next) => (++calls === 1 ? next() : c.body('done', status)),
+  });
+  const response = await payingFetch(await customer(), api.fetch)(REPORT, { method: 'POST' });
+  expect([response.status, calls]).toEqual([status, 2]);
+});
