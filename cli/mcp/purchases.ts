@@ -6,6 +6,7 @@ import {
   OFFER_HEADER,
   Offer,
   PAYMENT_HEADER,
+  WITHDRAW_HEADER,
 } from '../../client/paid/paid-request.js';
 import { formatMoney, parseMoney } from '../../shared/saproxy/amounts.js';
 import { parseJson } from '../../shared/saproxy/json.js';
@@ -101,7 +102,8 @@ async function buy(payer: Payer, buying: Buying, url: string, call: Call): Promi
   const { payee: to, amount } = offerIn(offered);
   const sent: string[] = [];
   const send = (target: string, init: RequestInit): Response | Promise<Response> => {
-    const payment = new Headers(init.headers).get(PAYMENT_HEADER);
+    const headers = new Headers(init.headers);
+    const payment = headers.get(PAYMENT_HEADER) ?? headers.get(WITHDRAW_HEADER);
     if (payment === null)
       return new Response(null, { status: 402, headers: { [OFFER_HEADER]: offered } });
     sent.push(payment);

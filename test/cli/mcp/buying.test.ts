@@ -47,6 +47,13 @@ it('lets a call lower the ceiling, and never raise it', async () => {
   expect(await all(agent.listCheques())).toEqual([]);
 });
 
+it('withdraws a payment that is not taken, so that the allowance is whole at once', async () => {
+  let pence = 0;
+  const { acme, buy } = await market({ price: () => gbp(++pence / 100) });
+  expect(await buy()).toMatchObject({ httpStatus: 422, payment: { status: 'not_paid' } });
+  expect(await acme.funds()).toMatchObject({ balance: 1000, held: 0 });
+});
+
 it('sends nothing to a host that was not named, however it is spelt', async () => {
   const other = await listen((_, response) => response.end());
   const { site, buy } = await market();
