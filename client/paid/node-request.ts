@@ -4,11 +4,14 @@ import { setImmediate } from 'node:timers/promises';
 import { Refusal } from '../../shared/saproxy/refusal.js';
 import type { BodySpellings } from './spellings.js';
 
+/** A URL parser drops or resolves these, and Express does not: one URL would stand for two routes. */
+const AMBIGUOUS = /#|^[^?]*(\\|\/(\.|%2e){1,2}([/?]|$))/i;
+
 /** Beneath a mounted router, Express cuts `url` short and keeps the whole as `originalUrl`. */
 export function urlOf(req: IncomingMessage & { originalUrl?: string }): string | undefined {
   const target = req.originalUrl ?? req.url ?? '';
   const { host = '' } = req.headers;
-  if (!/^[^/\\?#@]+$/.test(host)) return undefined;
+  if (!/^[^/\\?#@]+$/.test(host) || AMBIGUOUS.test(target)) return undefined;
   const scheme = 'encrypted' in req.socket && req.socket.encrypted ? 'https' : 'http';
   const url = target.startsWith('/') ? `${scheme}://${host}${target}` : target;
   return /^https?:/i.test(url) && URL.canParse(url) ? url : undefined;

@@ -41,14 +41,14 @@ function holdFailure(res: ServerResponse, refund: () => Promise<void>): void {
   const methods = res as unknown as Record<Sending, Method>;
   let held: (() => unknown)[] | undefined;
   let isDecided = false;
-  // While it is held, the response must look to the handler as it would have.
-  const seem = (state: 'headersSent' | 'writableEnded'): unknown =>
-    Object.defineProperty(res, state, { value: true, configurable: true });
+  // While it is held, the response must look to the handler as it would have. Node, and middleware
+  // such as express-session, take `_header` to mean that the headers have gone.
+  let before: object | undefined;
 
   const release = (): void => {
     const calls = held ?? [];
     held = undefined;
-    Reflect.deleteProperty(res, 'headersSent');
+    Object.assign(res, before);
     Reflect.deleteProperty(res, 'writableEnded');
     try {
       for (const call of calls) call();
@@ -62,15 +62,19 @@ function holdFailure(res: ServerResponse, refund: () => Promise<void>): void {
   for (const name of SENDING) {
     const method = methods[name];
     methods[name] = (...args) => {
+      // This throws, as any second set of headers does.
+      if (held && name === 'writeHead') return method.apply(res, args);
       if (!isDecided && Number(name === 'writeHead' ? args[0] : res.statusCode) >= 500) {
         held = [];
-        seem('headersSent');
+        before = { _header: null, statusCode: res.statusCode };
+        Object.assign(res, { _header: 'held' });
         void refund().then(release);
       }
       isDecided = true;
       if (!held) return method.apply(res, args);
       held.push(() => method.apply(res, args));
-      if (name === 'end') seem('writableEnded');
+      if (name === 'end')
+        Object.defineProperty(res, 'writableEnded', { value: true, configurable: true });
       return { writeHead: res, flushHeaders: undefined, write: true, end: res }[name];
     };
   }

@@ -35,7 +35,10 @@ export function requirePayment<Request extends IncomingMessage = IncomingMessage
   const sell = async (req: Request): Promise<Sale | Response> => {
     if (req.payment) throw new Error('requirePayment is mounted twice on this path');
     const url = urlOf(req);
-    if (!url) return turnAway(new Refusal('malformed', 'the Host header and path make no URL'));
+    if (!url) {
+      const rule = 'the Host header and path must make a URL, with no dot segment, "\\" or "#"';
+      return turnAway(new Refusal('malformed', rule));
+    }
     return checkout(
       {
         method: req.method ?? 'GET',

@@ -7,7 +7,13 @@ import express from 'express';
 import { beforeAll, expect, it, onTestFinished, vi } from 'vitest';
 import { requirePayment } from '../../../client/paid/node.js';
 import { openBank } from '../../support/bank.js';
-import { listenOnLoopback, outcomeOf, payingFetch, statusesOf } from '../../support/paid-api.js';
+import {
+  listenOnLoopback,
+  outcomeOf,
+  paidRequest,
+  payingFetch,
+  statusesOf,
+} from '../../support/paid-api.js';
 
 let [bank, shop] = [];
 beforeAll(async () => {
@@ -96,7 +102,50 @@ it('refuses a Host header that would change the path', async () => {
   expect(answer.statusCode).toBe(400);
 });
 
+it.each(['/dear/../cheap', '/dear/%2E%2e/cheap', '/dear/..\\cheap', '/./cheap'])(
+  'takes no payment for /cheap at %s, which Express routes elsewhere',
+  async (path) => {
+    const app = express()
+      .use('/dear', pay({ price: '2 GBP' }))
+      .use(pay(), (req, res) => res.send(req.path));
+    const [alice, site] = [await customer(), await listenOnLoopback(app)];
+    const paid = await paidRequest(alice, { fetch }, `${site}/cheap`);
+    const headers = Object.fromEntries(paid.headers);
+    const [answer] = await once(request(site, { path, headers }).end(), 'response');
+    expect([answer.statusCode, await statusesOf(alice)]).toEqual([400, ['guaranteed']]);
+    expect(await (await fetch(`${site}/cheap`, paid)).text()).toBe('/cheap');
+  },
+);
+
+it('refuses a second answer while a failure is held, as Node would', async () => {
+  const codes = [];
+  const app = express().use(pay({ refundOnFailure: true }), (_req, res) => {
+    res.status(500).send('sorry');
+    for (const again of [() => res.status(200).send('the goods'), () => res.writeHead(200)]) {
+      try {
+        again();
+      } catch ({ code }) {
+        codes.push(code);
+      }
+    }
+  });
+  const response = await payingFetch(await customer())(await listenOnLoopback(app));
+  expect(codes).toEqual(Array(2).fill('ERR_HTTP_HEADERS_SENT'));
+  expect([response.status, await response.text()]).toEqual([500, 'sorry']);
+});
+
 it.each([
+  [
+    'written by middleware that looks at `_header`, as sessions and compression do',
+    (res) => {
+      res.statusCode = 500;
+      for (const chunk of ['so', 'rry']) {
+        if (!res._header) res._implicitHeader();
+        res.write(chunk);
+      }
+      res.end();
+    },
+  ],
   ['piped', (res) => Readable.from(['so', 'rry']).pipe(res.status(500))],
   [
     'flushed',
