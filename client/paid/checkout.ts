@@ -97,9 +97,9 @@ export function createCheckout<Context>(options: CheckoutOptions<Context>): Chec
     try {
       checkAmount(payment, amount);
     } catch (refusal) {
-      // A function's price may turn on headers, which whoever replays a payment can choose. And if
-      // declining fails, the cheque soon expires.
-      if (typeof price !== 'function')
+      // Whoever replays a payment chooses its headers and spelling, and so perhaps its price. A
+      // customer that can withdraw is left to. If declining fails, the cheque soon expires.
+      if (typeof price !== 'function' && !request.claims.details?.withdraw)
         await client.revoke?.({ target: payment.cheque }).catch(() => undefined);
       throw refusal;
     }

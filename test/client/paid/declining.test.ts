@@ -41,9 +41,13 @@ it.each([
   expect([await statusesOf(alice), (await alice.funds()).held]).toEqual([['declined'], 0]);
 });
 
-it('declines a cheque below a fixed price without being asked', async () => {
+it('declines a cheque below a fixed price unasked, if its customer cannot withdraw it', async () => {
   const alice = await customer();
-  const paid = await paidRequest(alice, paidApi(bank, shop));
+  const terms = alice.cheque(shop, 1, { reference: `GET ${REPORT}` });
+  const { bundle: payment } = await alice.pay(terms);
+  const binding = bindingOf('GET', REPORT, new Uint8Array());
+  const request = await alice.sign({ kind: 'request', to: shop.name, ...binding, payment });
+  const paid = { headers: { 'Countersign-Payment': request } };
   expect(await outcomeOf(paidApi(bank, shop, { price: '2 GBP' }).fetch(REPORT, paid))).toBe(
     '422 rights_exceeded',
   );
@@ -64,13 +68,15 @@ it('lets nobody who has only seen a payment have it declined', async () => {
     dearer.fetch(REPORT, { ...paid, body: 'two' }),
     dearer.fetch(REPORT, { ...paid, method: 'PUT' }),
     late.fetch(REPORT, paid),
+    // Express would give this spelling to another route.
+    dearer.fetch(`${API}/%72eport`, paid),
     api.fetch(REPORT, withHeaders({ 'Countersign-Payment': seen, 'X-Tier': '2 GBP' })),
     api.fetch(REPORT, withHeaders({ 'Countersign-Withdraw': `${details.withdraw} ${seen}` })),
   ];
   expect(await Promise.all(replays.map(outcomeOf))).toEqual([
     ...Array(4).fill('422 objective_mismatch'),
     '422 expired',
-    '422 rights_exceeded',
+    ...Array(2).fill('422 rights_exceeded'),
     '403 not_authorised',
   ]);
   expect(await outcomeOf(api.fetch(REPORT, paid))).toBe('200');
