@@ -54,6 +54,7 @@ export interface Arrival {
   header(name: string): string | undefined;
   /** Returns nothing for a body over the limit, and leaves any other for the handler to read. */
   readBody(maxBytes: number): Promise<BodySpellings | undefined>;
+  hasHungUp(): boolean;
 }
 
 /** Resolves to a sale, or to the answer that turns the customer away. Throws the provider's mistakes. */
@@ -142,7 +143,10 @@ export function createCheckout<Context>(options: CheckoutOptions<Context>): Chec
     const redeemed = await till.take(purchase, async () =>
       accept(wanted, header, await quote(price, context)),
     );
-    return openSale(client, redeemed, options);
+    const sale = openSale(client, redeemed, options);
+    if (!(sale.refundFailure && arrival.hasHungUp())) return sale;
+    await sale.refundFailure();
+    return refuse('unavailable', 'the connection was closed', { token: redeemed.cheque });
   }
 
   return (arrival, context) =>

@@ -26,12 +26,14 @@ export function requirePayment(
   return async (context, next) => {
     if (context.get('payment')) throw new Error('requirePayment is mounted twice on this path');
     const { req } = context;
+    const { signal } = req.raw;
     const sale = await checkout(
       {
         method: req.method,
         url: req.url,
         header: (name) => req.header(name),
         readBody: (maxBytes) => readBody(req, maxBytes),
+        hasHungUp: () => signal.aborted,
       },
       context,
     );

@@ -45,6 +45,7 @@ export function requirePayment<Request extends IncomingMessage = IncomingMessage
         url,
         header: (name) => req.headers[name.toLowerCase()]?.toString(),
         readBody: (maxBytes) => peekBody(req, maxBytes),
+        hasHungUp: () => req.socket.destroyed,
       },
       req,
     );

@@ -66,9 +66,10 @@ export function openSale(
 
   const refundRest = async (): Promise<void> => {
     try {
-      await refund();
+      // A self-held key signs for what is left, and another refund can land before the bank sees it.
+      await refund().catch((cause) => (isExceeded(cause) ? refund() : Promise.reject(cause)));
     } catch (cause) {
-      if (cause instanceof Refusal && cause.code === 'refund_exceeded') refunded = price;
+      if (isExceeded(cause)) refunded = price;
       else await onRefundFailure(payment, cause);
     }
   };
@@ -84,6 +85,10 @@ export function openSale(
       keepFromSharedCaches(headers);
     },
   };
+}
+
+function isExceeded(error: unknown): boolean {
+  return error instanceof Refusal && error.code === 'refund_exceeded';
 }
 
 function isZero(amount: Money | string): boolean {

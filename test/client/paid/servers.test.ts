@@ -206,6 +206,45 @@ describe.each(Object.entries(SERVERS))('%s', (_, serve) => {
       expect([response.headers.get('Countersign-Refunded'), funds.balance]).toEqual(['100', 10]);
     });
 
+    it('refunds what is left when another refund overtakes its own', async () => {
+      const provider = await bank.person('shop', { key: 'ES256' });
+      let cheque;
+      const toBank = async (url, init) => {
+        if (url.endsWith('/refunds') && cheque) await provider.refund({ cheque, amount: gbp(0.4) });
+        if (url.endsWith('/refunds')) cheque = undefined;
+        return bank.fetch(url, init);
+      };
+      const respond = ({ payment }) => {
+        ({ cheque } = payment);
+        return answering(500)();
+      };
+      const api = await serve(bank, provider, { respond, refundOnFailure: true, toBank });
+      const alice = await customer();
+      const { headers } = await payingFetch(alice, api.fetch)(REPORT);
+      const { balance } = await alice.funds();
+      expect([headers.get('Countersign-Refunded'), balance]).toEqual(['100', 10]);
+    });
+
+    it('refunds a customer who hangs up while the bank is asked, and runs no handler', async () => {
+      const [alice, leaving] = [await customer(), new AbortController()];
+      let hasLeft;
+      const price = (context) => {
+        const { socket } = context;
+        hasLeft = socket && new Promise((resolve) => socket.once('close', resolve));
+        return '1 GBP';
+      };
+      const toBank = async (url, init) => {
+        if (url.endsWith('/redemptions')) await Promise.all([leaving.abort(), hasLeft]);
+        return bank.fetch(url, init);
+      };
+      const api = await serve(bank, shop, { refundOnFailure: true, price, toBank });
+      const paid = await paidRequest(alice, api);
+      await api.fetch(REPORT, { ...paid, signal: leaving.signal }).catch(() => {});
+      const refunded = async () => (await alice.listCheques()).items[0].refunded;
+      await expect.poll(refunded, { timeout: 10_000 }).toEqual(gbp(1));
+      expect(api.served).toEqual([]);
+    });
+
     it('left out, refunds nothing', async () => {
       expect((await buy({ respond: answering(500) })).funds.balance).toBe(9);
     });
