@@ -22,7 +22,7 @@ const MOST_RESPONSE_BYTES = 500_000;
 export function addMcpCommand(program: Command): void {
   signingCommand(program, 'mcp', 'Let a software agent pay, over the Model Context Protocol', [
     'mcp --profile agent',
-    'mcp --profile agent --allow-host api.weather.example --ceiling "0.10 GBP"',
+    'mcp --profile agent --allow-host api.weather.example --ceiling 0.10 GBP',
   ])
     .option('--account <id>', 'the only account to pay from', parse.name)
     .option('--allow-host <host>', 'a host[:port] that it may buy from', parse.each(originOf))
