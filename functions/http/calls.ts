@@ -67,7 +67,9 @@ async function callWithKey(
     key !== undefined && route.needsIdempotencyKey
       ? { ...input, idempotencyKey: unquoted(key) }
       : input;
-  return perform(bank, (attempt) => operation(attempt, caller, fields), earlier?.(input));
+  const run = (attempt: Attempt): Promise<Outcome<unknown>> =>
+    operation({ ...attempt, admitted: scope }, caller, fields);
+  return perform(bank, run, earlier?.(input));
 }
 
 export async function callInSession(call: Call, session: ClaimedSession): Answer {
@@ -100,7 +102,8 @@ async function callWithAssertion(call: Call, caller: PrincipalRecord): Answer {
     key === undefined ? undefined : findEarlier(get, endpoint, caller.name, key),
   ]);
   const fields = route.assertion === 'always' ? { ...input, assertion: use.verified } : input;
-  const run = (attempt: Attempt): Promise<Outcome<unknown>> => operation(attempt, caller, fields);
+  const run = (attempt: Attempt): Promise<Outcome<unknown>> =>
+    operation({ ...attempt, admitted: caller.name }, caller, fields);
   return performWith(bank, use, run, earlier?.(input));
 }
 

@@ -1,8 +1,7 @@
 // Which tokens do not count just now, because their signers are suspended.
 import { isSuspendable, suspendableIn } from '../../../shared/payments/suspension.js';
-import { chequeOf } from '../../../shared/saproxy/forms.js';
 import { refuse } from '../../../shared/saproxy/refusal.js';
-import { is, type TreeNode } from '../../../shared/saproxy/tree.js';
+import type { TreeNode } from '../../../shared/saproxy/tree.js';
 import { keys } from '../../store/layout.js';
 import type { Attempt } from './bank.js';
 
@@ -15,10 +14,7 @@ export async function suspendedAmong(
   attempt: Attempt,
   nodes: readonly TreeNode[],
 ): Promise<TreeNode[]> {
-  // A redemption is signed by the caller, who was looked up when the call began.
-  const open = nodes.filter(
-    (node) => isSuspendable(node) && !(is(node, 'request') && chequeOf(node)),
-  );
+  const open = nodes.filter((node) => isSuspendable(node) && node.signer !== attempt.admitted);
   const flags = await Promise.all(open.map(({ signer }) => isSuspended(attempt, signer)));
   return open.filter((_, index) => flags[index]);
 }

@@ -1,5 +1,5 @@
 // What an operation asks of the database and the keys. These are counts, so no machine changes them.
-import { beforeAll, describe, expect, it } from 'vitest';
+import { beforeAll, describe, expect, it, vi } from 'vitest';
 import { createMeter } from '../../../bench/meter.js';
 import { times } from '../../../bench/rounds.js';
 import { gbp, openBank } from '../../support/bank.js';
@@ -37,6 +37,27 @@ describe('one redemption, authentication included', () => {
   );
 });
 
+it("reads a payer's suspension once a call, and its count of calls only if it has a limit", async () => {
+  const bank = await openBank();
+  const [alice, shop] = [await bank.person('alice', { pounds: 100 }), await bank.person('shop')];
+  const read = vi.spyOn(bank.core.db.engine, 'read');
+  const roundsOf = async (call) => {
+    read.mockClear();
+    await call();
+    return read.mock.calls.map(([keys]) => keys.map(({ pk }) => pk));
+  };
+  const write = () => alice.writeCheque(alice.cheque(shop, 1));
+  const unlimited = await roundsOf(write);
+  expect(unlimited.flat().filter((pk) => /^(suspension|rate)#/.test(pk))).toEqual([
+    `suspension#${alice.name}`,
+  ]);
+  await bank.operator.updatePrincipal({ name: alice.name, callsPerSecond: 1000 });
+  await write();
+  const limited = await roundsOf(write);
+  expect(limited[0]).toContain(`rate#${alice.name}`);
+  expect(limited).toHaveLength(unlimited.length);
+});
+
 it('redeems, reads a balance, lists a page and sweeps with the same calls as history grows, and no scan', async () => {
   const bank = await openBank(meter);
   const alice = await bank.person('alice', { pounds: 100 });
@@ -48,8 +69,8 @@ it('redeems, reads a balance, lists a page and sweeps with the same calls as his
     const { itemsRead, ...sharded } = await meter.during(() =>
       shop.listEntries({ id: shop.account, limit: 1 }),
     );
-    // The caller is four items and the account one. Each of eight partitions gives at most three.
-    expect(itemsRead).toBeLessThanOrEqual(4 + 1 + 8 * 3);
+    // The caller is three items and the account one. Each of eight partitions gives at most three.
+    expect(itemsRead).toBeLessThanOrEqual(3 + 1 + 8 * 3);
     return [
       sharded,
       await meter.during(() => shop.redeem({ bundle })),
