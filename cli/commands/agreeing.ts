@@ -3,14 +3,13 @@ import { type Command, Option } from 'commander';
 import type { Client } from '../../client/client.js';
 import type { Consent } from '../../shared/api/tokens.js';
 import { Failure } from '../../shared/failure.js';
-import { Refusal } from '../../shared/saproxy/refusal.js';
 import { answer, handOver, type OutOptions, withOut } from '../answer.js';
 import * as parse from '../arguments.js';
 import { asReader, asSigner } from '../connect.js';
 import { readingCommand, signingCommand, type TokenFields, tokenFields } from '../define.js';
 import { readGiven } from '../files/bundle.js';
-import { fundingOf } from '../funding.js';
-import { ifFound, take } from '../look-up.js';
+import { chequeByGrants, fundingOf } from '../funding.js';
+import { ifFound } from '../look-up.js';
 import { type RepeatOptions, repeatably, withIdempotencyKey } from '../repeatable.js';
 import type { BankOptions } from '../settings.js';
 import { givenTo, wholeId } from '../short-ids.js';
@@ -31,8 +30,6 @@ interface ConsentOptions extends AuthorityOptions {
 
 /** A consent to something that exists repeats its terms, and cannot state others. */
 const OWN_TERMS = ['server', 'to', 'object', 'action', 'amount', 'detail', 'participant'] as const;
-
-const MAX_GRANTS_SHOWN = 64;
 
 export function addAgreeingCommands(program: Command): void {
   withAuthorityOptions(
@@ -155,16 +152,8 @@ async function consentFields(
   return { cheque: id, ...fields, proofs: fields.proofs ?? (await onlyGrantFor(client, id)) };
 }
 
-/** A delegate sees a cheque only by naming a grant, so it names all that it has. */
 async function onlyGrantFor(client: Client, id: string): Promise<TokenFields['proofs']> {
-  // A bank that is being upgraded cannot list them yet, and a signer needs none.
-  const accounts = await take(client.listAccounts({ signable: true })).catch((error: unknown) => {
-    if (error instanceof Refusal) return [];
-    throw error;
-  });
-  const grants = accounts.flatMap((account) => account.grants).slice(0, MAX_GRANTS_SHOWN);
-  if (grants.length === 0) return undefined;
-  const cheque = await ifFound(client.getCheque({ id, proofs: grants.join(',') }));
+  const cheque = await chequeByGrants(client, id);
   return cheque && (await fundingOf(client, { account: cheque.account })).proofs;
 }
 

@@ -7,7 +7,7 @@ import { answer } from '../answer.js';
 import * as parse from '../arguments.js';
 import { asSigner } from '../connect.js';
 import { signingCommand, type TokenOptions, tokenFields, withProofOptions } from '../define.js';
-import { fundingOf } from '../funding.js';
+import { chequeByGrants, fundingOf } from '../funding.js';
 import { ifFound } from '../look-up.js';
 import { note } from '../output.js';
 import { type RepeatOptions, repeatably, withIdempotencyKey } from '../repeatable.js';
@@ -42,7 +42,8 @@ async function refund(argument: string | undefined, options: Options): Promise<v
   const { client, given } = await givenTo(() => asSigner(options), argument, ['cheque']);
   const { id } = 'id' in given ? given : chequeIn(given.bundle);
   const { as, proofs: named } = await tokenFields(client, options);
-  const { refunds, refundable } = (await ifFound(client.getCheque({ id }))) ?? {};
+  const cheque = (await ifFound(client.getCheque({ id }))) ?? (await chequeByGrants(client, id));
+  const { refunds, refundable } = cheque ?? {};
   if (refunds && (amount || reference !== undefined))
     throw new Failure('This is itself a refund: it cannot be changed, or refunded.');
   const { proofs } = refundable

@@ -98,7 +98,9 @@ it('refunds in parts, once for each key, and never more than was paid', async ()
   expect((await attempt`refund ${id} --amount 16 GBP -p ${shop}`).stderr).toContain(
     'refund_exceeded',
   );
-  await must`refund ${id} -p ${shop}`;
+  const clerk = await withoutAccount('clerk');
+  await must`grant --to ${clerk} --per-day 20 GBP -p ${shop}`;
+  await must`refund ${id} -p ${clerk}`;
   expect(await funds(alice)).toEqual([50, 0]);
 });
 
