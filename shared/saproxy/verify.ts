@@ -8,6 +8,7 @@ import type { Policy } from './policy.js';
 import { orRefused, type Refused, refuse } from './refusal.js';
 import { checkRevoker, type MayStop } from './revocation.js';
 import { checkSignatures } from './signatures.js';
+import type { Token } from './token.js';
 import { actsAs, buildTree, bundleOf, is, type Roots, type Tree, type TreeNode } from './tree.js';
 import { checkDates, checkNotRevoked, inForce, type Window, windowOf } from './validity.js';
 import { describeParty } from './words.js';
@@ -48,9 +49,16 @@ export function verify(
   return orRefused(() => judgeTree(openTree(bundle, trust), circumstances));
 }
 
-/** Steps 1 to 3, which depend on the text alone: shape, pointers and signatures. */
-export function openTree(bundle: string, { roots, cache }: Trust): Tree {
-  const tree = buildTree(bundle, roots, cache);
+/**
+ * Steps 1 to 3, which depend on the text alone: shape, pointers and signatures. Tokens that are
+ * `parsed` already, by their text, still have their signatures checked.
+ */
+export function openTree(
+  bundle: string,
+  { roots, cache }: Trust,
+  parsed: Map<string, Token> | undefined = cache,
+): Tree {
+  const tree = buildTree(bundle, roots, parsed);
   checkForms(tree);
   checkSignatures(tree, roots, cache);
   return tree;

@@ -3,7 +3,7 @@ import { joinBundles, splitBundle } from '../../../shared/saproxy/bundle.js';
 import type { Kind } from '../../../shared/saproxy/claims.js';
 import { LIMITS } from '../../../shared/saproxy/limits.js';
 import { refuse } from '../../../shared/saproxy/refusal.js';
-import { parseToken } from '../../../shared/saproxy/token.js';
+import { parseToken, type Token } from '../../../shared/saproxy/token.js';
 import { beneath, pointersOf, type Tree, type TreeNode } from '../../../shared/saproxy/tree.js';
 import { inForce } from '../../../shared/saproxy/validity.js';
 import {
@@ -33,25 +33,25 @@ export function open<K extends Kind>(attempt: Attempt, bundle: string, ...kinds:
 }
 
 /** Adds to a stored token all that is beneath it. It asks nobody's leave, so no caller's bundle comes here. */
-async function complete(attempt: Attempt, bundle: string): Promise<string> {
+async function complete(attempt: Attempt, bundle: string): Promise<Token[]> {
   const { roots, cache } = attempt.trust;
-  const texts = new Map<string, string>();
+  const found = new Map<string, Token>();
   let fresh: string[] = splitBundle(bundle);
   for (
     let depth = 0;
-    fresh.length > 0 && depth <= LIMITS.treeDepth && texts.size <= LIMITS.bundleTokens;
+    fresh.length > 0 && depth <= LIMITS.treeDepth && found.size <= LIMITS.bundleTokens;
     depth++
   ) {
     const tokens = fresh.map((text) => cache?.get(text) ?? parseToken(text));
-    for (const { id, text } of tokens) texts.set(id, text);
+    for (const token of tokens) found.set(token.id, token);
     const wanted = new Set(tokens.flatMap(({ claims }) => pointersOf(claims).map(({ id }) => id)));
     const lacking = [...wanted]
-      .filter((id) => !texts.has(id) && !roots.has(id))
+      .filter((id) => !found.has(id) && !roots.has(id))
       .slice(0, LIMITS.bundleTokens);
     const records = await Promise.all(lacking.map((id) => attempt.get(keys.token(id))));
     fresh = records.flatMap((record) => record?.text ?? []);
   }
-  return joinBundles([...texts.values()]);
+  return [...found.values()];
 }
 
 /** The tree of a token that a record names. It was stored with that record. */
@@ -59,7 +59,9 @@ export async function loadTree<K extends Kind>(attempt: Attempt, id: string): Pr
   const record = await attempt.get(keys.token(id));
   // A batch read can see half a transaction, and the other half is moments behind.
   if (!record) refuse('unavailable', `the token ${id} is still being stored`);
-  return open<K>(attempt, await complete(attempt, record.text));
+  const tokens = await complete(attempt, record.text);
+  const parsed = new Map(tokens.map((token) => [token.text, token]));
+  return openTree(joinBundles([...parsed.keys()]), attempt.trust, parsed) as Tree<K>;
 }
 
 /** The tree of a token that a caller names. */
