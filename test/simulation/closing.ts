@@ -1,4 +1,5 @@
 // The end of a scene: all that the model knows is looked for in the bank, under the same faults.
+import { limitsOf } from './model/budgets.js';
 import { isOpen } from './model/cheques.js';
 import { Violation } from './network.js';
 import { redemptionOf } from './operations/cheques.js';
@@ -26,17 +27,23 @@ export function* closing(s) {
   );
 
   world.advance(LONGEST_CHEQUE_SECONDS);
-  const unswept = () => cheques.find((each) => isOpen(each) && (each.guarantee || !each.offline));
+  const outlasts = ({ refunds, exp }) => refunds && exp > world.now() - 60;
+  const unswept = () =>
+    cheques.find((each) => isOpen(each) && (each.guarantee || !each.offline) && !outlasts(each));
   for (let sweeps = 0; unswept(); sweeps++) {
     if (sweeps === MAX_SWEEPS) throw new Violation(`the cheque ${unswept().id} is never swept`);
     yield [{ type: 'sweep', op: {} }];
   }
 
-  const accounts = Object.keys(m.accounts).map((id) => ({ id, limit: 100 }));
+  const accounts = Object.keys(m.accounts).map((id) => ({
+    id,
+    by: m.accounts[id].holder,
+    limit: 100,
+  }));
   yield* inRounds('readAccount', accounts);
   yield* inRounds('readEntries', accounts);
   yield [{ type: 'readTotals', op: {} }];
-  const budgets = Object.values(m.tokens).filter(({ budget }) => budget);
+  const budgets = Object.values(m.tokens).filter((token) => limitsOf(token).length > 0);
   yield* inRounds(
     'readToken',
     budgets.map(({ id }) => ({ id })),

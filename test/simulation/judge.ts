@@ -25,10 +25,21 @@ const RULES = {
   ...passkeyRules,
 };
 
-/** Does one step in the model. If the bank's answer was not the model's, says why and does nothing. */
-function attempt(m, { type, op, code, answer }) {
+/**
+ * Does one step in the model. If the bank's answer was not the model's, says why and does nothing.
+ * An answer that charges says when it did. Around midnight, any other may be of either day.
+ */
+function attempt(m, step) {
+  const { from, to } = m.round;
+  const at = step.answer?.at;
+  if (at >= from && at <= to) return attemptAt(m, step, at);
+  const why = attemptAt(m, step, from);
+  return why !== undefined && m.isMidnight() ? attemptAt(m, step, to) : why;
+}
+
+function attemptAt(m, { type, op, code, answer }, now) {
   const mark = m.mark();
-  m.reasons = [];
+  Object.assign(m, { now, reasons: [] });
   try {
     const succeed = RULES[type](m, op);
     const certain = m.reasons.filter((reason) => reason.certain).map(({ codes }) => codes[0]);

@@ -1,8 +1,10 @@
 // Rounds in which rivals rush at one thing. A rush draws `size` operations from its `types`, or else
 // gives its own `steps`. `among` narrows the choice of cheques, and `next` is the round to follow.
-import { MANDATE_SECONDS } from './operations/grants.js';
+// `beforeMidnight` moves the clock on to that many seconds before the scene's midnight.
+import { chooseListing } from './operations/consents.js';
+import { chooseLimits, MANDATE_SECONDS, narrowed } from './operations/grants.js';
 
-const inTurn = (first, ...rest) => first && { ...first, next: inTurn(...rest) };
+export const inTurn = (first, ...rest) => first && { ...first, next: inTurn(...rest) };
 
 /** Gives a budget that will run out before the account's funds do. */
 function fundAndGrant({ random, world, anyone, account }) {
@@ -15,6 +17,10 @@ function fundAndGrant({ random, world, anyone, account }) {
 }
 
 const LISTS = { types: ['listWaiting', 'listWaiting', 'listCheques', 'readTotals'], size: 3 };
+const SIGHT = {
+  types: ['listSignable', 'listReadable', 'listAccountCheques', 'readAccount', 'readCheque'],
+  size: 5,
+};
 
 const onJoint = (size, ...types) => ({ types, size, joint: true, among: 'account' });
 const onWard = (size, ...types) => ({ types, size, ward: true });
@@ -69,11 +75,114 @@ const reinstateAll = ({ m }) =>
     .filter(({ suspended }) => suspended)
     .map(({ name }) => ({ type: 'reinstate', op: { name } }));
 
-const SUSPENSION = inTurn(
+export const SUSPENSION = inTurn(
+  { types: ['writeCheque', 'writeCheque', 'deposit'], size: 3 },
   { steps: suspendSigner },
-  { types: ['writeCheque', 'consentToCheque', 'consentToCheque', 'guarantee', 'redeem'], size: 10 },
+  {
+    types: [
+      'writeCheque',
+      'consentToCheque',
+      'consentToCheque',
+      'guarantee',
+      'redeem',
+      'presentRefund',
+    ],
+    size: 10,
+  },
   { steps: reinstateAll },
 );
+
+/** One signer lists who must take part in a cheque, and may then withdraw. */
+function listParticipants(s) {
+  const op = chooseListing(s);
+  return op ? [{ type: 'consentToCheque', op }] : [];
+}
+
+const PARTICIPANTS = inTurn(
+  onJoint(3, 'writeCheque', 'writeCheque', 'deposit'),
+  { ...onJoint(), steps: listParticipants },
+  onJoint(6, 'consentToCheque', 'consentToCheque', 'consentToCheque', 'guarantee'),
+  onJoint(5, 'consentToCheque', 'consentToCheque', 'guarantee', 'revokeToken'),
+  LISTS,
+);
+
+/** Someone loses a role, and at once tries what it allowed. */
+function dismiss({ m, random, cast }) {
+  const role = random.pick(m.rolesOf(random.pick(cast.board)));
+  return role ? [{ type: 'revokeToken', op: { id: role.id, by: role.by } }] : [];
+}
+
+const DISMISSAL = inTurn(
+  { steps: dismiss },
+  { ...SIGHT, joint: true, among: 'account', size: 8 },
+  { types: ['assignRole'], size: 2 },
+);
+
+const toCompany = (size, ...types) => ({ types, size, payee: 'company' });
+const onRefunds = (size, ...types) => ({ types, size, among: 'refund' });
+
+/** The company is paid, and its signers pay some of it back. */
+const JOINT_REFUNDS = inTurn(
+  toCompany(3, 'writeCheque'),
+  toCompany(3, 'guarantee'),
+  toCompany(3, 'redeem'),
+  toCompany(6, 'refund'),
+  onRefunds(7, 'consentToCheque'),
+  onRefunds(6, 'presentRefund', 'presentRefund', 'presentRefund', 'consentToCheque', 'endCheque'),
+);
+
+const PERIODS = ['perDay', 'perDay', 'perWeek', 'perMonth'];
+
+function allowOrders(s) {
+  const terms = {
+    currency: 'GBP',
+    exp: s.world.now() + 600,
+    ...chooseLimits(s, 100, 150, PERIODS),
+  };
+  return [{ type: 'grant', op: { by: s.cast.server, to: s.anyone(), ...terms } }];
+}
+
+function fundAndAllow(s) {
+  const { id, holder, currency } = s.m.accounts[s.random.pick(s.cast.board).split('@')[0]];
+  const terms = { currency, exp: s.world.now() + 600, ...chooseLimits(s, 100, 180, PERIODS) };
+  return [
+    { type: 'deposit', op: { id, amount: 400, currency } },
+    { type: 'grant', op: { by: holder, to: s.anyone(), accountId: id, ...terms } },
+  ];
+}
+
+function passOn(s) {
+  const { grant } = s.focus;
+  if (!grant?.to || s.random.chance(0.5)) return [];
+  const { to: by, id: parentId, accountId, currency, exp } = grant;
+  const limits = narrowed(chooseLimits(s, 100, 180), grant);
+  return [
+    { type: 'grant', op: { by, to: s.anyone(), parentId, accountId, currency, exp, ...limits } },
+  ];
+}
+
+const onGrant = (size, ...types) => ({ types, size, among: 'grant' });
+
+/** An allowance is spent on either side of midnight, and some of it is given back afterwards. */
+export const ALLOWANCES = inTurn(
+  { steps: allowOrders, beforeMidnight: 200 },
+  { types: ['order'], size: 4 },
+  { steps: fundAndAllow },
+  { steps: passOn },
+  { types: ['writeCheque'], onGrant: 1, lasts: 400, size: 7 },
+  onGrant(3, 'guarantee', 'guarantee', 'decide'),
+  { ...onGrant(9, 'guarantee', 'guarantee', 'redeem', 'decide', 'readToken'), beforeMidnight: 1 },
+  onGrant(7, 'guarantee', 'redeem', 'redeem', 'endCheque', 'decide'),
+  onGrant(4, 'refund', 'refund', 'guarantee'),
+  onGrant(2, 'readToken'),
+);
+
+export const REFUNDS = {
+  types: ['refund', 'refund', 'refund', 'withdraw', 'readAccount'],
+  size: 5,
+};
+
+export const REVERSALS = { types: ['reverse', 'reverse', 'deposit'], among: 'account', size: 5 };
 
 /** For one cheque, for one account's funds, and for one budget. */
 export const RACES = [
@@ -94,7 +203,13 @@ export const RUSHES = [
     spare: true,
     size: 6,
   },
-  { types: ['refund', 'refund', 'refund', 'withdraw', 'readAccount'], size: 5 },
+  REFUNDS,
+  REVERSALS,
+  JOINT_REFUNDS,
+  ALLOWANCES,
+  PARTICIPANTS,
+  DISMISSAL,
+  SIGHT,
   JOINT_CHEQUES,
   JOINT_ACTIONS,
   SHARED_BUDGETS,

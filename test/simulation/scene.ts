@@ -5,6 +5,7 @@ import { createModel } from './model/model.js';
 import { accountOperations } from './operations/accounts.js';
 import { actionOperations } from './operations/actions.js';
 import { chequeOperations } from './operations/cheques.js';
+import { consentOperations } from './operations/consents.js';
 import { garbleOperations } from './operations/garble.js';
 import { grantOperations } from './operations/grants.js';
 import { listOperations } from './operations/lists.js';
@@ -20,6 +21,7 @@ export const OPERATIONS = {
   ...accountOperations,
   ...grantOperations,
   ...chequeOperations,
+  ...consentOperations,
   ...actionOperations,
   ...listOperations,
   ...refundOperations,
@@ -65,7 +67,8 @@ const WEIGHTS = {
   setWebhook: 2,
   readAccountPolicy: 2,
   payAtOnce: 3,
-  readCheque: 2,
+  readCheque: 4,
+  presentRefund: 2,
   revokeToken: 2,
   close: 2,
 };
@@ -75,8 +78,8 @@ const MIXED = Object.keys(OPERATIONS)
   .filter((type) => OPERATIONS[type].choose && !OPERATIONS[type].isExact)
   .flatMap((type) => Array(WEIGHTS[type] ?? 1).fill(type));
 
-/** Given `rushes`, a scene plays mostly those. */
-export function createScene(world, random, number, { totals, rushes }) {
+/** Given `rushes`, a scene plays only those. */
+export function createScene(world, random, number, { totals, rushes, midnight }) {
   const m = createModel(totals);
   const [company, server, ...others] = NAMES.map((name) => `${name}${number}@${REALM}`);
   const [board, eve] = [others.slice(0, 4), others[4]];
@@ -114,12 +117,14 @@ export function createScene(world, random, number, { totals, rushes }) {
         .slice(-5),
     /** Mostly a live cheque that suits, and sometimes one that has ended or does not. */
     cheque(suits) {
-      const { among, cheque, account, grant } = s.focus;
+      const { among, cheque, account, grant, payee } = s.focus;
       if (among === 'cheque') return cheque;
       const recent = Object.values(m.cheques).slice(s.focus.joint ? -6 : -40);
       if (random.chance(0.08)) return random.pick(recent);
       const near = (each) =>
         (among !== 'account' || each.account === account) &&
+        (!payee || each.to === s.cast[payee]) &&
+        (among !== 'refund' || each.refunds) &&
         (among !== 'grant' || each.grants.includes(grant));
       return random.pick(recent.filter((each) => isLive(each) && near(each) && suits(each)));
     },
@@ -166,8 +171,9 @@ export function createScene(world, random, number, { totals, rushes }) {
 
   s.chooseRound = () => {
     const rush =
-      s.focus.next ??
-      (random.chance(rushes ? 0.7 : 0.4) ? random.pick(rushes ?? RUSHES) : undefined);
+      s.focus.next ?? (rushes || random.chance(0.4) ? random.pick(rushes ?? RUSHES) : undefined);
+    const wait = midnight - rush?.beforeMidnight - world.now();
+    if (wait > 0) world.advance(wait);
     refocus(rush);
     if (rush?.steps) return rush.steps(s);
     const steps = [];

@@ -8,6 +8,7 @@ import { Refusal } from '../../shared/saproxy/refusal.js';
 import { checkFeeds, closing } from './closing.js';
 import { INDEX_LAG_CALLS } from './faulty-reads.js';
 import { judge } from './judge.js';
+import { DAY_SECONDS, resetOf } from './model/budgets.js';
 import { isOpen } from './model/cheques.js';
 import { Violation } from './network.js';
 import { seeded } from './random.js';
@@ -15,7 +16,8 @@ import { createScene, OPERATIONS, opening } from './scene.js';
 import { openWorld, SKEW_SECONDS } from './world.js';
 
 const OPERATIONS_PER_SCENE = 1000;
-const DAY_SECONDS = 86_400;
+/** A scene starts this long before a midnight, and skips to it in its first rush at an allowance. */
+const EVENING_SECONDS = 7200;
 
 /** The same seed gives the same `digest` of the history, whether the run passes or fails. */
 export async function simulate({ operations, seed, rate = 0.1, rushes, ...options }) {
@@ -28,7 +30,10 @@ export async function simulate({ operations, seed, rate = 0.1, rushes, ...option
   const endScene = () => digest.update(JSON.stringify([history, world.faults.counts]));
   try {
     for (let number = 1; result.operations < operations; number++) {
-      const s = createScene(world, random, number, { totals, rushes });
+      const period = random.pick(['perDay', 'perWeek', 'perMonth']);
+      const midnight = resetOf(period, world.now() + EVENING_SECONDS);
+      world.advance(midnight - EVENING_SECONDS - world.now());
+      const s = createScene(world, random, number, { totals, rushes, midnight });
       const until = Math.min(operations, result.operations + OPERATIONS_PER_SCENE);
       const play = async (steps) => {
         await playRound(s, steps, ++result.rounds, history);
@@ -65,14 +70,12 @@ export async function simulate({ operations, seed, rate = 0.1, rushes, ...option
     };
   } catch (cause) {
     const lines = history.map(describe).join('\n');
-    const where = `Seed ${seed}, after ${result.operations} operations`;
-    const violation = new Violation(
-      `History of the last scene:\n${lines}\n\n${where}: ${cause.message}`,
-      {
-        cause: cause instanceof Violation ? cause.cause : cause,
-      },
-    );
-    throw Object.assign(violation, { digest: endScene().digest('hex') });
+    const verdict = `Seed ${seed}, after ${result.operations} operations: ${cause.message}`;
+    const violation = new Violation(`History of the last scene:\n${lines}\n\n${verdict}`, {
+      cause: cause instanceof Violation ? cause.cause : cause,
+    });
+    const counts = { operations: result.operations, faults: world.faults.counts };
+    throw Object.assign(violation, { verdict, counts, digest: endScene().digest('hex') });
   } finally {
     await world.faults.settled();
   }

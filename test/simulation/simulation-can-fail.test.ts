@@ -2,16 +2,28 @@
 import { describe, expect, it } from 'vitest';
 import { Setback } from '../../functions/store/engine.js';
 import { memoryEngine } from '../../local/embedded/engine.js';
-import { RACES } from './rushes.js';
+import { ALLOWANCES, inTurn, RACES, REFUNDS, REVERSALS, SUSPENSION } from './rushes.js';
 import { simulate } from './simulate.js';
 
-const withoutConditionsOn = (prefix) => (engine) => ({
+const withoutConditions = (isUnguarded) => (engine) => ({
   ...engine,
   commit: (changes, token) =>
     engine.commit(
-      changes.map((each) => (each.key.pk.startsWith(prefix) ? { ...each, when: undefined } : each)),
+      changes.map((each) => (isUnguarded(each) ? { ...each, when: undefined } : each)),
       token,
     ),
+});
+
+const withoutConditionsOn = (pattern) => withoutConditions(({ key }) => pattern.test(key.pk));
+
+/** The bank cannot see who is suspended when it judges a cheque's tree. */
+const withoutSuspensions = (engine) => ({
+  ...engine,
+  async read(keys) {
+    const { items, unread } = await engine.read(keys);
+    const isJudging = keys.some(({ pk }) => pk.startsWith('token#'));
+    return { items: items.filter(({ pk }) => !(isJudging && /^suspension#/.test(pk))), unread };
+  },
 });
 
 /** Hides the reason for a conflict, so that the store does not try again. */
@@ -23,19 +35,52 @@ const withoutConflictRetry = (engine) => ({
     }),
 });
 
-const failureOf = async (sabotage) =>
-  simulate({ ...(await memoryEngine()), seed: 7, operations: 5000, rushes: RACES, sabotage }).catch(
+const failureOf = async (sabotage, rushes) =>
+  simulate({ ...(await memoryEngine()), seed: 7, operations: 3000, rushes, sabotage }).catch(
     (error) => error,
   );
 
+const [forCheque, forFunds, forBudget] = RACES;
+const WRITE = { types: ['writeCheque'], size: 4 };
+const PAY = { types: ['guarantee', 'redeem'], size: 6 };
+
 describe('the simulation fails, with its seed and history, without', { timeout: 900_000 }, () => {
   it.each([
-    ["the condition on a cheque's record", withoutConditionsOn('cheque#'), /no order of round/],
-    ["the condition on an account's funds", withoutConditionsOn('account#'), /no order of round/],
-    ['the condition on a budget', withoutConditionsOn('budget#'), /no order of round/],
-    ['the retry after a conflict', withoutConflictRetry, /failed/],
-  ])('%s', async (_name, sabotage, complaint) => {
-    const { message } = await failureOf(sabotage);
+    [
+      "the condition on a cheque's record",
+      withoutConditionsOn(/^cheque#/),
+      [inTurn(WRITE, forCheque)],
+      /no order of round/,
+    ],
+    [
+      "the condition on an account's funds",
+      withoutConditionsOn(/^account#/),
+      [forFunds],
+      /insufficient_funds/,
+    ],
+    ['the condition on a budget', withoutConditionsOn(/^budget#/), [forBudget], /budget_exceeded/],
+    [
+      "the condition on a period's allowance",
+      withoutConditionsOn(/^budget#.*:per/),
+      [ALLOWANCES],
+      /budget_exceeded/,
+    ],
+    [
+      'the condition on a cheque that is refunded',
+      withoutConditions(({ put }) => put?.refunded),
+      [inTurn(WRITE, PAY, PAY, REFUNDS)],
+      /refund_exceeded/,
+    ],
+    [
+      'the mark on a reversed transfer',
+      withoutConditionsOn(/^transfer#/),
+      [REVERSALS],
+      /already_exists/,
+    ],
+    ["a look at each signer's suspension", withoutSuspensions, [SUSPENSION], /answers suspended/],
+    ['the retry after a conflict', withoutConflictRetry, RACES, /failed/],
+  ])('%s', async (_name, sabotage, rushes, complaint) => {
+    const { message } = await failureOf(sabotage, rushes);
     const [history, verdict] = message.split(/\nSeed 7, after \d+ operations: /);
     expect(history).toMatch(/^History of the last scene:\n\d+ \d+ enrol /);
     expect(verdict).toMatch(complaint);
@@ -43,8 +88,8 @@ describe('the simulation fails, with its seed and history, without', { timeout: 
 });
 
 it('fails again in the same way, given the same seed', async () => {
-  const first = await failureOf(withoutConditionsOn('cheque#'));
-  const second = await failureOf(withoutConditionsOn('cheque#'));
+  const fail = () => failureOf(withoutConditionsOn(/^account#/), [forFunds]);
+  const [first, second] = [await fail(), await fail()];
   expect(first.message).toContain('no order of round');
   expect([second.message, second.digest]).toEqual([first.message, first.digest]);
 });

@@ -40,6 +40,9 @@ it(
         'endCheque already_guaranteed',
         'refund ok',
         'refund refund_exceeded',
+        'presentRefund ok',
+        'listSignable ok',
+        'readAccount not_found',
         'reverse ok',
         'suspend ok',
         'withPasskey ok',
@@ -59,13 +62,18 @@ it(
 );
 
 it('prints the same digest for a seed in another process, and another for the next seed', async () => {
-  const command = '--import tsx test/simulation/run.ts --seed 5 --operations 150'.split(' ');
+  const command = 'run --silent simulate -- --seeds 5-6 --operations 80'.split(' ');
   const [{ stdout }, same, next] = await Promise.all([
-    promisify(execFile)(process.execPath, command),
+    promisify(execFile)('npm', command),
     // These two share an event loop, which must not change the order of either's calls.
-    run({ seed: 5, operations: 150 }),
-    run({ seed: 6, operations: 150 }),
+    run({ seed: 5, operations: 80 }),
+    run({ seed: 6, operations: 80 }),
   ]);
-  expect(/^digest: ([0-9a-f]{64})$/m.exec(stdout)[1]).toBe(same.digest);
+  const lines = [...stdout.matchAll(/^seed (\d): .* digest (\w+), ok$/gm)];
+  expect(lines.map((line) => line.slice(1))).toEqual([
+    ['5', same.digest],
+    ['6', next.digest],
+  ]);
+  expect(stdout).toMatch(`2 seeds: ${same.operations + next.operations} operations`);
   expect(next.digest).not.toBe(same.digest);
 });

@@ -1,4 +1,5 @@
 import { setPolicy } from './policies.js';
+import { checkMayRead } from './readers.js';
 
 export function checkCanSpend(m, account, amount = 0) {
   m.refuse(account.status === 'frozen', 'account_frozen');
@@ -37,7 +38,7 @@ export const accountRules = {
   openAccount: (m, op) => () => {
     const { id, holder, currency, requireGuarantee, spare } = op;
     const account = { id, holder, currency, requireGuarantee, spare, status: 'open', version: 1 };
-    const policy = { rules: [{ require: holder }], version: 1 };
+    const policy = { rules: [{ require: holder }], version: 1, listedAfter: m.round.indexedAfter };
     m.set(m.accounts, {
       [id]: { ...account, policy, balance: 0, held: 0, entries: {}, transfers: {} },
     });
@@ -74,18 +75,18 @@ export const accountRules = {
   },
 
   setAccountPolicy:
-    (m, { id, rules }) =>
+    (m, { id, ...terms }) =>
     (answer) =>
-      setPolicy(m, m.accounts[id], rules, answer, m.accounts[id].holder),
+      setPolicy(m, m.accounts[id], terms, answer, m.accounts[id].holder),
 
-  readAccountPolicy:
-    (m, { id }) =>
-    ({ version }) =>
-      m.expect(version, m.accounts[id].policy.version),
+  readAccountPolicy(m, { id, by }) {
+    if (by) checkMayRead(m, by, m.accounts[id]);
+    return ({ version }) => m.expect(version, m.accounts[id].policy.version);
+  },
 
   readAccount(m, { id, by }) {
     const account = m.accounts[id];
-    m.refuse(by !== undefined && by !== account.holder, 'not_found');
+    if (by) checkMayRead(m, by, account);
     return ({ balance, held, available, status }) => {
       m.expect(available >= 0 && held >= 0 && balance === available + held, true);
       if (!m.isRacing(account))
@@ -93,18 +94,21 @@ export const accountRules = {
     };
   },
 
-  readEntries:
-    (m, { id }) =>
-    ({ entries, count }) => {
-      const account = m.accounts[id];
+  readEntries(m, { id, by }) {
+    const account = m.accounts[id];
+    if (by) checkMayRead(m, by, account);
+    return ({ entries, count }) => {
       m.expect(count, Object.keys(entries).length);
       const known = Object.keys(entries).map((entry) => [entry, account.entries[entry]]);
       m.expect(entries, m.isRacing(account) ? Object.fromEntries(known) : account.entries);
-    },
+    };
+  },
 
-  readStatement:
-    (m, { id }) =>
-    ({ closing }) => {
-      if (!m.isRacing(m.accounts[id])) m.expect(closing, m.accounts[id].balance);
-    },
+  readStatement(m, { id, by }) {
+    const account = m.accounts[id];
+    if (by) checkMayRead(m, by, account);
+    return ({ closing }) => {
+      if (!m.isRacing(account)) m.expect(closing, account.balance);
+    };
+  },
 };

@@ -1,9 +1,9 @@
 // One server, a ward. Its policy says who together admit a patient, and its delegates order stores.
+
+import { charge, checkBudgets, dayOf, hasRacingBudget, hasRoom, renews } from './budgets.js';
 import {
   checkIsAskedFor,
   collect,
-  hasRacingBudget,
-  hasRoom,
   isMet,
   isMetBy,
   live,
@@ -12,7 +12,7 @@ import {
   rulesOf,
   standing,
 } from './consents.js';
-import { charge, checkBudgets, keep } from './grants.js';
+import { keep } from './grants.js';
 import { MAYBE } from './model.js';
 import { isNamed, rolesIn, seatsOf, setPolicy, voicesOf } from './policies.js';
 
@@ -34,7 +34,7 @@ function works(m, matter, request) {
   if (!m.stands(request) || !isMetBy(matter, request.restsOn)) return false;
   const racing = request.restsOn.filter((each) => hasRacingBudget(m, each));
   const rest = request.restsOn.filter((each) => !racing.includes(each));
-  return rest.every((each) => hasRoom(each, matter.amount)) && (racing.length === 0 || MAYBE);
+  return rest.every((each) => hasRoom(m, each, matter.amount)) && (racing.length === 0 || MAYBE);
 }
 
 /**
@@ -45,13 +45,17 @@ function expectRequest(m, objective, given) {
   if (objective.spent && !given) return;
   const matter = matterOfObjective(m, objective);
   const earlier = objective.request;
-  const serves = earlier?.policy === matter.policy && works(m, matter, earlier) === true;
+  // A request that ran out of an allowance may have been put aside before that renewed.
+  const hasRenewed = earlier?.day !== dayOf(m.now) && earlier?.restsOn.some(renews);
+  const serves =
+    earlier?.policy === matter.policy && !hasRenewed && works(m, matter, earlier) === true;
   if (serves) m.expect(given?.id, earlier.id);
   if (!given) return m.expect({ assembled: false }, { assembled: isMet(m, matter) === true });
   let request = m.tokens[given.id];
   if (!request) {
     const restsOn = reliedOn(m, matter, given.proofs);
-    request = { id: given.id, kind: 'request', objective, restsOn, policy: matter.policy };
+    const day = dayOf(m.round.from);
+    request = { id: given.id, kind: 'request', objective, restsOn, policy: matter.policy, day };
     m.set(m.tokens, { [request.id]: request });
     m.set(objective, { request });
     m.tell('objective.assembled', request.id, m.ward.server);
@@ -65,7 +69,7 @@ export const actionRules = {
     (m, { server, rules }) =>
     (answer) => {
       m.set(m.ward, { server });
-      setPolicy(m, m.ward, rules, answer, server);
+      setPolicy(m, m.ward, { rules }, answer, server);
     },
 
   consentToObjective(m, { patient, amount, participants, ...op }) {

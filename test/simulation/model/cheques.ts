@@ -1,18 +1,9 @@
 import { checkCanSpend, post } from './accounts.js';
-import {
-  allowForRoles,
-  hasRacingBudget,
-  hasRoom,
-  isMetBy,
-  live,
-  offerOf,
-  reliedOn,
-  rulesOf,
-  standing,
-} from './consents.js';
-import { charge, checkBudgets, linksOf } from './grants.js';
+import { charge, checkBudgets, hasRacingBudget, hasRoom, linksOf } from './budgets.js';
+import { allowForRoles, isMetBy, live, offerOf, reliedOn, rulesOf, standing } from './consents.js';
 import { MAYBE, not, UNSEEN } from './model.js';
-import { isNamed } from './policies.js';
+import { couldSign, isNamed } from './policies.js';
+import { checkMaySee } from './readers.js';
 
 /** A cheque is taken this long before its date, for the sake of clocks. */
 const EARLY_SECONDS = 60;
@@ -28,16 +19,20 @@ export function checkOpen(m, cheque) {
   if (isOpen(cheque)) m.refuse(m.isPast(exp), 'expired');
 }
 
-export const matterOfCheque = (cheque) => ({
-  policy: cheque.account.policy,
-  amount: cheque.amount,
-  consents: cheque.consents,
-  lead: [cheque],
-});
+/** A list of participants binds while someone whom the policy names has given it in person. */
+export function matterOfCheque(m, cheque) {
+  const { account, amount, consents } = cheque;
+  const matter = { policy: account.policy, amount, consents, lead: [cheque] };
+  const given = standing(m, cheque);
+  const participants = given[0]?.participants;
+  if (!participants) return matter;
+  const binds = given.some((each) => each.grants.length === 0 && couldSign(rulesOf(matter), each));
+  return binds ? { ...matter, participants } : { ...matter, consents: [] };
+}
 
 /** What a cheque needs before it may hold or move anything. Nothing else is a reason to refuse. */
-function checkMaySpend(m, cheque, amount) {
-  const matter = matterOfCheque(cheque);
+export function checkMaySpend(m, cheque, amount) {
+  const matter = matterOfCheque(m, cheque);
   m.refuse(!m.stands(cheque), 'revoked');
   m.refuse(m.isDormant(cheque), 'suspended');
   if (!isMetBy(matter, standing(m, matter))) m.refuse(true, 'not_authorised');
@@ -47,10 +42,10 @@ function checkMaySpend(m, cheque, amount) {
 }
 
 /** Notes the consents that the bank used. A cheque that is enough alone must charge none. */
-function relyOn(m, cheque, ids, amount) {
-  const matter = matterOfCheque(cheque);
+export function relyOn(m, cheque, ids, amount) {
+  const matter = matterOfCheque(m, cheque);
   const used = reliedOn(m, matter, ids);
-  const overspent = used.filter((consent) => !hasRoom(consent, amount)).length;
+  const overspent = used.filter((consent) => !hasRoom(m, consent, amount)).length;
   const needless = isMetBy(matter, []) && !m.isRacing(matter.policy) ? used.length : 0;
   m.expect({ overspent, needless }, { overspent: 0, needless: 0 });
   m.set(cheque, { used });
@@ -65,20 +60,27 @@ export function change(m, cheque, members, event) {
   m.tell(event, cheque.id, ...parties.filter((name) => event !== 'cheque.issued' || name !== by));
 }
 
+/** A cheque is charged once, and whatever it gives back goes to the periods of that moment. */
+export function chargeCheque(m, cheque, amount) {
+  if (!cheque.chargedAt) m.set(cheque, { chargedAt: m.now });
+  charge(m, [cheque, ...cheque.used], amount, cheque.chargedAt);
+}
+
 function hold(m, cheque, amount) {
-  const { account, used } = cheque;
+  const { account } = cheque;
   m.set(account, { held: account.held + amount });
   m.touch(account);
-  charge(m, [cheque, ...used], amount);
+  chargeCheque(m, cheque, amount);
 }
 
 /** A consent falls with its cheque. Once that is guaranteed, the bank keeps only those that it used. */
-function checkHasConsented(m, cheque, name) {
+export function checkHasConsented(m, cheque, name) {
   const isOwn = ({ by }) => by === name;
   const counts = m.stands(cheque) && !m.isDormant(cheque) && !m.isPast(cheque.exp);
-  const kept = { issued: counts ? standing(m, cheque) : [], guaranteed: cheque.used }[
-    cheque.status
-  ];
+  const kept = {
+    issued: counts ? standing(m, matterOfCheque(m, cheque)) : [],
+    guaranteed: cheque.used,
+  }[cheque.status];
   const isLapsing = cheque.consents.some(isOwn) && (cheque.status !== 'issued' || !counts);
   m.refuse(!kept?.some(isOwn) && (!isLapsing || MAYBE), 'wrong_recipient', 'not_found');
 }
@@ -114,10 +116,11 @@ export const chequeRules = {
   guarantee(m, { id, by }) {
     const cheque = m.cheques[id];
     m.checkCanCall(by);
+    m.refuse(cheque.refunds, 'not_authorised');
     if (by !== cheque.by && by !== cheque.to) checkHasConsented(m, cheque, by);
     checkOpen(m, cheque);
     // A call that is under way can finish under the old policy, after a rival met the new one.
-    const matter = matterOfCheque(cheque);
+    const matter = matterOfCheque(m, cheque);
     const isOvertaken =
       cheque.status === 'guaranteed' && m.isRacing(cheque) && m.isRacing(matter.policy);
     m.mayRefuse(isOvertaken && !isMetBy(matter, standing(m, matter)), 'not_authorised');
@@ -137,6 +140,7 @@ export const chequeRules = {
     const { account } = cheque;
     const amount = op.amount ?? cheque.amount;
     m.refuse(by !== cheque.to, 'wrong_recipient', 'not_found');
+    m.refuse(cheque.refunds, 'not_authorised');
     m.checkCanSign(by);
     checkOpen(m, cheque);
     m.refuse(not(m.isPast(cheque.nbf - EARLY_SECONDS)), 'not_yet_valid');
@@ -158,7 +162,7 @@ export const chequeRules = {
       m.expect([answer.amount, answer.into], [amount, into.id]);
       if (cheque.status === 'guaranteed') hold(m, cheque, -cheque.amount);
       else relyOn(m, cheque, answer.consents, amount);
-      charge(m, [cheque, ...cheque.used], amount);
+      chargeCheque(m, cheque, amount);
       post(m, account, id, -amount);
       post(m, into, id, amount);
       change(m, cheque, { status: 'redeemed', paid: amount, into }, 'cheque.redeemed');
@@ -171,7 +175,7 @@ export const chequeRules = {
     const status = by === cheque.to ? 'declined' : 'stopped';
     const givers = linksOf(cheque).map((link) => link.by);
     const parties = [cheque.to, cheque.by, cheque.account.holder, ...givers];
-    const [matter, offer] = [matterOfCheque(cheque), offerOf(m, { by })];
+    const [matter, offer] = [matterOfCheque(m, cheque), offerOf(m, { by })];
     m.checkCanSign(by);
     allowForRoles(m, matter, offer);
     m.refuse(
@@ -196,17 +200,22 @@ export const chequeRules = {
     return () => end(m, cheque, 'expired');
   },
 
-  readCheque:
-    (m, { id }) =>
-    ({ status, paid }) => {
-      const cheque = m.cheques[id];
+  readCheque(m, { id, by }) {
+    const cheque = m.cheques[id];
+    if (by) checkMaySee(m, by, cheque);
+    return ({ status, paid, refunded }) => {
       const expired = isOpen(cheque) && m.isPast(cheque.exp);
       if (expired && status === 'expired') return;
-      m.expect([status, paid], [expired === true ? 'expired' : cheque.status, cheque.paid]);
-    },
+      m.expect(
+        [status, paid, refunded],
+        [expired === true ? 'expired' : cheque.status, cheque.paid, cheque.refunded],
+      );
+    };
+  },
 
   readReceipt(m, { id }) {
-    m.refuse(m.cheques[id].status !== 'redeemed', 'not_found');
+    const { status, refunds } = m.cheques[id];
+    m.refuse(status !== 'redeemed' || refunds, 'not_found');
     return ({ verifies }) => m.expect(verifies, true);
   },
 };

@@ -1,31 +1,35 @@
 // What a cheque and an objective have in common: consents are collected until a policy is met.
 // Either is seen here as a matter, `{ policy, amount, lead, consents, participants }`, whose `lead`
 // holds the cheque if there is one.
-import { budgetsOf, checkHolds, checkWithin, keep } from './grants.js';
+import { hasRacingBudget, hasRoom } from './budgets.js';
+import { checkHolds, checkWithin, keep } from './grants.js';
 import { MAYBE } from './model.js';
 import { doesMore, fitting, isNamed, meets, seatsOf, voicesOf } from './policies.js';
 
+export const AUTHORITY = 'joint-authority';
+
 export const rulesOf = ({ policy, amount }) => fitting(policy, amount);
 
+/** `assembledBy` can keep a rule from the authority. It has no bearing on a cheque. */
+const usableRules = (matter) =>
+  rulesOf(matter).filter(
+    ({ assembledBy }) => matter.lead.length > 0 || (assembledBy?.includes(AUTHORITY) ?? true),
+  );
+
 export const isMetBy = (matter, consents) =>
-  meets(rulesOf(matter), [...matter.lead, ...consents], matter.participants);
+  meets(usableRules(matter), [...matter.lead, ...consents], matter.participants);
 
 export const standing = (m, { consents }) =>
   consents.filter((consent) => m.stands(consent) && !m.isDormant(consent));
 
-export const hasRoom = (consent, amount) =>
-  budgetsOf(consent).every(({ used, budget }) => used + amount <= budget);
-
 /** The consents that could be used now: they stand, and every budget beneath them has room. */
 export const live = (m, matter, amount = matter.amount) =>
-  standing(m, matter).filter((consent) => hasRoom(consent, amount));
-
-export const hasRacingBudget = (m, consent) => budgetsOf(consent).some(m.isRacing);
+  standing(m, matter).filter((consent) => hasRoom(m, consent, amount));
 
 /** For an answer that charges nothing, and so may have read a racing budget before or after. */
 export function isMet(m, matter, consents = standing(m, matter)) {
   const racing = consents.filter((each) => hasRacingBudget(m, each));
-  const sure = consents.filter((each) => !racing.includes(each) && hasRoom(each, matter.amount));
+  const sure = consents.filter((each) => !racing.includes(each) && hasRoom(m, each, matter.amount));
   return (
     isMetBy(matter, sure) || (racing.length > 0 && isMetBy(matter, [...sure, ...racing]) && MAYBE)
   );
@@ -64,7 +68,7 @@ export function expectBestRoles(m, matter, offer, token, others) {
   if (offer.chosen) return m.expect(token.roles, offer.roles);
   if (!couldPickRoles(m, matter, offer) || token.roles.length === offer.roles.length) return;
   const [all, picked] = [offer, token].map((each) => [each, ...others]);
-  const rolesLost = doesMore(m, rulesOf(matter), all, picked, matter.participants);
+  const rolesLost = doesMore(m, usableRules(matter), all, picked, matter.participants);
   m.expect({ rolesLost }, { rolesLost: false });
 }
 
@@ -89,9 +93,9 @@ export function collect(m, matter, offer, answer, members) {
   const isSure =
     couldPickRoles(m, matter, offer) &&
     ![offer, ...matter.consents].some((each) => hasRacingBudget(m, each));
-  if (isSure && hasRoom(offer, matter.amount)) {
+  if (isSure && hasRoom(m, offer, matter.amount)) {
     const given = [...matter.lead, ...usable];
-    const dropped = doesMore(m, rulesOf(matter), [...given, offer], given, matter.participants);
+    const dropped = doesMore(m, usableRules(matter), [...given, offer], given, matter.participants);
     m.expect({ dropped }, { dropped: false });
   }
   return undefined;

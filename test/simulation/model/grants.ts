@@ -1,12 +1,10 @@
+import { expectRemaining, LIMITS } from './budgets.js';
 import { UNSEEN } from './model.js';
 import { chainOf, doesMore, fitting, inPerson } from './policies.js';
 
-/** Every grant beneath these tokens, each once. */
-export const linksOf = (...tokens) => [
-  ...new Set(tokens.flatMap(({ grants }) => grants.flatMap(chainOf))),
-];
-
-export const budgetsOf = (...tokens) => linksOf(...tokens).filter(({ budget }) => budget);
+/** The most that one use of a grant can be, by its own terms. */
+const ceilingOf = (grant) =>
+  Math.min(...['cap', ...LIMITS].map((kind) => grant[kind] ?? Number.POSITIVE_INFINITY));
 
 export function checkHolds(m, grant, by) {
   if (grant.toRole) m.allowForRole(by);
@@ -19,22 +17,9 @@ export function checkHolds(m, grant, by) {
 }
 
 export function checkWithin(m, grant, amount, payee) {
-  for (const { cap, budget, payees } of chainOf(grant)) {
-    m.refuse(amount > cap || amount > budget, 'rights_exceeded');
-    m.refuse(payees && !payees.includes(payee), 'rights_exceeded');
-  }
-}
-
-export function checkBudgets(m, tokens, amount) {
-  for (const { used, budget } of budgetsOf(...tokens))
-    m.refuse(used + amount > budget, 'budget_exceeded');
-}
-
-/** However many of the tokens rest on a budget, it is charged once. */
-export function charge(m, tokens, amount) {
-  for (const link of budgetsOf(...tokens)) {
-    m.set(link, { used: link.used + amount });
-    m.touch(link);
+  for (const link of chainOf(grant)) {
+    m.refuse(amount > ceilingOf(link), 'rights_exceeded');
+    m.refuse(link.payees && !link.payees.includes(payee), 'rights_exceeded');
   }
 }
 
@@ -56,15 +41,10 @@ export function keep(m, answer, members, grants) {
 
 /** With no `as`, a first grant on an account shows the roles that its policy calls for. */
 function expectGiversRoles(m, token) {
-  const {
-    by,
-    accountId,
-    cap = Number.POSITIVE_INFINITY,
-    budget = Number.POSITIVE_INFINITY,
-  } = token;
+  const { by, accountId } = token;
   const { policy } = m.accounts[accountId];
   if (m.hasUnsettledRole(by) || m.isRacing(policy)) return;
-  const rules = fitting(policy, Math.min(cap, budget));
+  const rules = fitting(policy, ceilingOf(token));
   const all = inPerson(m, by);
   const rolesLost = all.roles.length > token.roles.length && doesMore(m, rules, [all], [token]);
   m.expect({ rolesLost }, { rolesLost: false });
@@ -79,14 +59,20 @@ function grant(m, { parentId, roleIds, ...op }) {
     'revoked',
   );
   m.mayRefuse(m.people[op.by].roles.some(m.hasJustFallen), 'revoked');
-  for (const { final, cap, budget, payees } of chainOf(parent)) {
-    m.refuse(final || op.cap > cap || op.budget > budget, 'rights_exceeded');
+  for (const link of chainOf(parent)) {
+    const { final, payees } = link;
+    m.refuse(final || ['cap', ...LIMITS].some((kind) => op[kind] > link[kind]), 'rights_exceeded');
     m.refuse(payees && op.payees?.some((name) => !payees.includes(name)), 'rights_exceeded');
   }
   return (answer) => {
     const exp = Math.min(op.exp, parent?.exp ?? op.exp);
-    const members = { ...op, kind: 'grant', parent, giver: parent?.giver ?? op.by, exp, used: 0 };
-    const token = keep(m, answer, members, parent ? [parent] : []);
+    const members = { ...op, kind: 'grant', parent, giver: parent?.giver ?? op.by, exp, used: {} };
+    const token = keep(
+      m,
+      answer,
+      { ...members, listedAfter: m.round.indexedAfter },
+      parent ? [parent] : [],
+    );
     if (!parent && !roleIds && op.accountId) expectGiversRoles(m, token);
     m.tell('token.issued', answer.id, op.by, ...(op.to ? [op.to] : []));
   };
@@ -126,15 +112,13 @@ export const grantRules = {
 
   readToken:
     (m, { id }) =>
-    ({ status, passes, remaining }) => {
+    ({ status, passes, ...allowance }) => {
       m.expect(passes === true && status === 'revoked', false);
       const token = m.tokens[id];
       const expired = m.isPast(token.exp ?? Number.POSITIVE_INFINITY);
       if (!m.stands(token)) m.expect(status, 'revoked');
       else if (expired === true || expired === false)
         m.expect(status, expired ? 'expired' : 'active');
-      const left = chainOf(token).flatMap(({ budget, used }) => (budget ? [budget - used] : []));
-      if (left.length > 0 && !chainOf(token).some(m.isRacing))
-        m.expect(remaining, Math.min(...left));
+      if (token.kind === 'grant') expectRemaining(m, token, allowance);
     },
 };

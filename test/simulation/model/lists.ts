@@ -1,10 +1,15 @@
 // Lists come from indexes, which lag. `browse` races with changes; the others are read in a round
 // of their own, and must be exact for all that an index has had time to list.
 import { matterOfObjective } from './actions.js';
+import { hasRacingBudget } from './budgets.js';
 import { isOpen, matterOfCheque } from './cheques.js';
 import { isMetBy, live, standing } from './consents.js';
-import { not } from './model.js';
-import { inPerson } from './policies.js';
+import { MAYBE, not } from './model.js';
+import { inPerson, isNamed } from './policies.js';
+import { checkMayRead, mayRead, maySee, readRulesOf } from './readers.js';
+
+/** docs/limits.md */
+const GRANTS_FOUND_ON_AN_ACCOUNT = 20;
 
 const isListed = (m, { listedAfter }) => listedAfter <= m.round.callsBefore;
 
@@ -18,6 +23,9 @@ function expectListed(m, ids, rows) {
 
 /** What is still open may wait for anyone, and must for whoever could complete it in person. */
 function waitingRow(m, name, thing, matter, open) {
+  // At midnight, each page is read by a clock that may be in either day.
+  if (open && matter.consents.some((each) => hasRacingBudget(m, each)))
+    return { id: thing.id, may: true };
   const consents = open ? live(m, matter) : [];
   const may = open && !isMetBy(matter, consents);
   const own = inPerson(m, name, matter.participants);
@@ -31,6 +39,33 @@ function waitingRow(m, name, thing, matter, open) {
     own !== undefined &&
     isMetBy(matter, [...consents, own]);
   return { id: thing.id, may, must };
+}
+
+function expectCheques(m, { ids, statuses }, belongs) {
+  const rows = Object.values(m.cheques).map((cheque) => {
+    const may = belongs(cheque);
+    return { id: cheque.id, may, must: may === true && isListed(m, cheque) };
+  });
+  expectListed(m, ids, rows);
+  for (const [index, status] of statuses.entries()) {
+    const cheque = m.cheques[ids[index]];
+    const expired = isOpen(cheque) && m.isPast(cheque.exp);
+    if (!(expired && status === 'expired'))
+      m.expect(status, expired === true ? 'expired' : cheque.status);
+  }
+}
+
+/** The grants that make an account signable: valid, and starting from a voice in a `pay` rule. */
+function grantRows(m, name, id) {
+  const given = Object.values(m.tokens).filter(({ accountId }) => accountId === id);
+  const { roles } = inPerson(m, name);
+  const held = given.filter(({ to, toRole }) => to === name || roles.includes(toRole));
+  const isFound = held.length <= GRANTS_FOUND_ON_AN_ACCOUNT && !m.hasUnsettledRole(name);
+  return held.map((grant) => {
+    const hasVoice = isNamed(m.accounts[id].policy.rules, { grants: [grant] });
+    const may = hasVoice && m.stands(grant) && !m.isDormant(grant) && not(m.isPast(grant.exp));
+    return { id: grant.id, may, must: may === true && isFound && isListed(m, grant) };
+  });
 }
 
 export const listRules = {
@@ -49,7 +84,7 @@ export const listRules = {
     ({ ids }) => {
       const cheques = Object.values(m.cheques).map((cheque) => {
         const open = cheque.status === 'issued' && m.stands(cheque) && not(m.isPast(cheque.exp));
-        return waitingRow(m, name, cheque, matterOfCheque(cheque), open);
+        return waitingRow(m, name, cheque, matterOfCheque(m, cheque), open);
       });
       const objectives = Object.values(m.objectives).map((objective) => {
         const matter = matterOfObjective(m, objective);
@@ -61,19 +96,45 @@ export const listRules = {
 
   listCheques:
     (m, { name, direction }) =>
-    ({ ids, statuses }) => {
-      const known = { ...m.cheques, ...m.refunds };
-      const rows = Object.values(known).map((cheque) => {
-        const owners = direction === 'written' ? [cheque.by, cheque.account.holder] : [cheque.to];
-        const may = owners.includes(name);
-        return { id: cheque.id, may, must: may && isListed(m, cheque) };
+    (answer) =>
+      expectCheques(m, answer, (cheque) => {
+        if (direction === 'received') return cheque.to === name;
+        if (direction === 'written') return [cheque.by, cheque.account.holder].includes(name);
+        const isOwn = ({ by }) => by === name;
+        if (cheque.consents.filter(m.stands).some(isOwn)) return true;
+        return (
+          [...cheque.consents, ...cheque.dropped].some(isOwn) && maySee(m, name, cheque) && MAYBE
+        );
+      }),
+
+  listAccountCheques(m, { id, by, held }) {
+    const account = m.accounts[id];
+    if (by) checkMayRead(m, by, account);
+    const belongs = (each) => each.account === account && (!held || each.status === 'guaranteed');
+    return (answer) => expectCheques(m, answer, belongs);
+  },
+
+  listReadable:
+    (m, { name }) =>
+    ({ ids }) => {
+      const rows = Object.values(m.accounts).map((account) => {
+        const may = mayRead(m, name, account);
+        return { id: account.id, may, must: may === true && isListed(m, account.policy) };
       });
       expectListed(m, ids, rows);
-      for (const [index, status] of statuses.entries()) {
-        const cheque = known[ids[index]];
-        const expired = isOpen(cheque) && m.isPast(cheque.exp);
-        if (!(expired && status === 'expired'))
-          m.expect(status, expired === true ? 'expired' : cheque.status);
-      }
+    },
+
+  listSignable:
+    (m, { name }) =>
+    ({ ids, grants }) => {
+      const isSettled = !m.hasUnsettledRole(name);
+      const accounts = Object.values(m.accounts).filter(({ status }) => status !== 'closed');
+      const rows = accounts.map(({ id, policy }) => {
+        const held = grantRows(m, name, id);
+        expectListed(m, grants[id] ?? [], held);
+        const named = isNamed([...policy.rules, ...readRulesOf(policy)], inPerson(m, name));
+        return { id, may: named || id in grants, must: named && isSettled && isListed(m, policy) };
+      });
+      expectListed(m, ids, rows);
     },
 };

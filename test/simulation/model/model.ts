@@ -1,6 +1,7 @@
 // The bank as its manual describes it: one operation at a time, in memory, with no tokens, no
 // database and no code in common with the product. Amounts are plain numbers of minor units.
 import { isDeepStrictEqual } from 'node:util';
+import { dayOf } from './budgets.js';
 
 /** Within the clocks' skew of a deadline, either answer is right. */
 export const MAYBE = 'maybe';
@@ -26,8 +27,8 @@ export function createModel(totals) {
     keys: {},
     accounts: {},
     totals,
+    /** Refunds too, which name the cheque that each `refunds`. */
     cheques: {},
-    refunds: {},
     /** Roles, grants, consents and requests. */
     tokens: {},
     objectives: {},
@@ -38,6 +39,8 @@ export function createModel(totals) {
     maybeTold: {},
     /** The round being judged: its number, and the earliest and latest that any clock showed. */
     round: { number: 0, from: 0, to: 0 },
+    /** The moment of the step being judged, which decides the period of an allowance. */
+    now: 0,
     reasons: [],
 
     /** Every change goes through here, so that the judge can take it back and try another order. */
@@ -69,6 +72,7 @@ export function createModel(totals) {
       if (m.round.to < seconds) return false;
       return m.round.from >= seconds || MAYBE;
     },
+    isMidnight: () => dayOf(m.round.from) !== dayOf(m.round.to),
     /** Reads take no lock, so one that races a change may see a part of it. */
     touch: (object) => m.set(object, { touched: m.round.number }),
     isRacing: (object) => object.touched === m.round.number,

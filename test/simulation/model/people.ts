@@ -56,10 +56,7 @@ export const peopleRules = {
     return ({ url }) => m.expect(url, m.people[name].url);
   },
 
-  garble:
-    (m) =>
-    ({ status }) =>
-      m.expect({ refused: status >= 400 }, { refused: true }),
+  garble: (m) => (answer) => m.expect(answer, { refused: true }),
 
   /** What the feeds hold is judged at the end, against `changes` and `told`. */
   readEvents: () => () => {},

@@ -33,6 +33,10 @@ export function voicesOf({ by, roles, grants }) {
 export const isNamed = (rules, token) =>
   voicesOf(token).some((voice) => seatsOf(rules).some((seat) => fills(voice, seat)));
 
+/** Whether the rules speak of the signer or of any of its roles, if only as half of a seat. */
+export const couldSign = (rules, { by, roles }) =>
+  seatsOf(rules).includes(by) || rolesIn(rules).some((role) => roles.includes(role));
+
 /** Every way to meet `count` of some options with nobody in it twice. A way is a list of hands. */
 function waysOfAny(count, [first, ...rest]) {
   if (count === 0) return [[]];
@@ -89,10 +93,12 @@ export function doesMore(m, rules, stronger, weaker, participants) {
   );
 }
 
-export function setPolicy(m, owner, rules, { version, object }, hearer) {
-  if (JSON.stringify(rules) === JSON.stringify(owner.policy.rules))
-    return m.expect(version, owner.policy.version);
+export function setPolicy(m, owner, terms, { version, object }, hearer) {
+  const textOf = ({ rules, readers = [] }) => JSON.stringify([rules, readers]);
+  if (textOf(terms) === textOf(owner.policy)) return m.expect(version, owner.policy.version);
   m.expect(version, owner.policy.version + 1);
-  m.set(owner, { policy: { rules, version, touched: m.round.number } });
+  m.set(owner, {
+    policy: { ...terms, version, touched: m.round.number, listedAfter: m.round.indexedAfter },
+  });
   m.tell('policy.set', object, hearer);
 }

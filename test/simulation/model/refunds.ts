@@ -1,29 +1,98 @@
-import { checkCanSpend, post } from './accounts.js';
-import { change } from './cheques.js';
-import { charge } from './grants.js';
+// A refund is a cheque that is paid as soon as it is presented with the consents that it needs.
+import { post } from './accounts.js';
+import { hasRoom } from './budgets.js';
+import { checkMayWrite } from './cheque-signing.js';
+import {
+  change,
+  chargeCheque,
+  checkHasConsented,
+  checkMaySpend,
+  checkOpen,
+  relyOn,
+} from './cheques.js';
+import { isMetBy } from './consents.js';
+import { not } from './model.js';
+import { couldSign, voicesOf } from './policies.js';
+import { checkMaySee, mayRefund } from './readers.js';
+
+const leftOf = ({ paid, refunded = 0 }) => paid - refunded;
+
+const isDelegate = (m, offer, { policy }) =>
+  offer.grants.some((grant) => m.stands(grant) && !m.isDormant(grant)) &&
+  voicesOf(offer).some(({ name, roles }) => couldSign(policy.rules, { by: name, roles }));
+
+function checkRefundable(m, original, amount) {
+  m.refuse(amount > leftOf(original), 'refund_exceeded');
+  m.refuse(original.account.status === 'closed', 'account_closed');
+}
+
+function expectAnswer(m, { amount, account, refunds }, answer) {
+  m.expect([answer.amount, answer.account, answer.into], [amount, account.id, refunds.account.id]);
+}
+
+function pay(m, refund) {
+  const { id, amount, refunds: original } = refund;
+  const into = original.account;
+  post(m, refund.account, id, -amount);
+  post(m, into, id, amount);
+  chargeCheque(m, refund, amount);
+  chargeCheque(m, original, -amount);
+  change(m, original, { refunded: (original.refunded ?? 0) + amount }, 'cheque.refunded');
+  change(m, refund, { status: 'redeemed', paid: amount, into }, 'cheque.redeemed');
+}
 
 export const refundRules = {
-  /** By the payee, from an account that it holds alone. */
-  refund(m, { id, by, ...op }) {
-    const cheque = m.cheques[id];
-    const { account, into, paid = 0, refunded = 0 } = cheque;
-    const amount = op.amount ?? paid - refunded;
-    m.checkCanSign(by);
-    m.refuse(amount === 0 || refunded + amount > paid, 'refund_exceeded');
-    // A self-held payee signs for all that was left when it looked, and a rival can get in between.
-    m.mayRefuse(!op.amount && m.isRacing(cheque), 'refund_exceeded');
-    m.refuse(account.status === 'closed', 'account_closed');
-    if (into) checkCanSpend(m, into, amount);
+  refund(m, { id, ...op }) {
+    const original = m.cheques[id];
+    const { into: account } = original;
+    m.checkCanSign(op.by);
+    m.refuse(original.refunds, 'not_authorised');
+    m.refuse(!account, 'refund_exceeded');
+    // With nothing left, a refund of the whole cheque is signed, and refused.
+    const amount = op.amount ?? (leftOf(original) || original.amount);
+    const { id: accountId, currency } = account ?? original.account;
+    const terms = { to: original.account.holder, accountId, currency, amount, nbf: 0 };
+    const { matter, offer, record } = checkMayWrite(m, {
+      ...op,
+      ...terms,
+      exp: Number.POSITIVE_INFINITY,
+    });
+    if (!account || original.refunds || !isDelegate(m, offer, account)) {
+      checkMaySee(m, op.by, original);
+      if (!account) return undefined;
+      m.refuse(not(mayRefund(m, op.by, account)), 'wrong_recipient');
+    }
+    checkRefundable(m, original, amount);
+    // A self-held signer signs for all that was left when it looked, and a rival can get in between.
+    m.mayRefuse(!op.amount && m.isRacing(original), 'refund_exceeded');
+    // One that waits reserves nothing, so only one that is enough alone can lack funds.
+    const isShort = account.balance - account.held < amount;
+    const isSpent = !hasRoom(m, offer, amount);
+    m.mayRefuse(isShort && isMetBy(matter, []), 'insufficient_funds');
+    m.mayRefuse(isSpent && isMetBy(matter, []), 'budget_exceeded');
     return (answer) => {
-      m.expect([answer.status, answer.amount, answer.into], ['paid', amount, account.id]);
-      const listedAfter = m.round.indexedAfter;
-      const refund = { id: answer.id, by, to: account.holder, account: into, listedAfter };
-      m.set(m.refunds, { [refund.id]: { ...refund, status: 'redeemed' } });
-      post(m, into, refund.id, -amount);
-      post(m, account, refund.id, amount);
-      charge(m, [cheque, ...cheque.used], -amount);
-      change(m, cheque, { refunded: refunded + amount }, 'cheque.refunded');
-      m.tell('cheque.redeemed', refund.id, by, account.holder);
+      const refund = record(answer);
+      m.set(refund, { refunds: original, exp: Math.min(refund.exp, answer.exp) });
+      expectAnswer(m, refund, answer);
+      if (answer.waits) return change(m, refund, {}, 'cheque.issued');
+      m.expect({ isShort, isSpent }, { isShort: false, isSpent: false });
+      pay(m, refund);
+    };
+  },
+
+  presentRefund(m, { id, by }) {
+    const refund = m.cheques[id];
+    m.checkCanCall(by);
+    if (by !== refund.by) checkHasConsented(m, refund, by);
+    if (refund.status === 'redeemed') return (answer) => m.expect(answer.waits, false);
+    checkOpen(m, refund);
+    checkRefundable(m, refund.refunds, refund.amount);
+    checkMaySpend(m, refund, refund.amount);
+    return (answer) => {
+      m.expect(answer.waits, false);
+      expectAnswer(m, refund, answer);
+      relyOn(m, refund, answer.consents, refund.amount);
+      pay(m, refund);
     };
   },
 };

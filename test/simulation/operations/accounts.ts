@@ -1,7 +1,13 @@
+import { readRulesOf } from '../model/readers.js';
 import { minorOf, money } from './answers.js';
-import { chooseRules, inApiTerms } from './policies.js';
+import { chooseReader, chooseReaders, chooseRules, inApiTerms } from './policies.js';
 
 const signedMinor = ({ direction, amount }) => (direction === 'credit' ? 1 : -1) * minorOf(amount);
+
+/** An account, and who asks to see it. With no `by`, an operator does. */
+export function chooseLook(s, account = s.account()) {
+  return { id: account.id, by: s.random.chance(0.7) ? chooseReader(s, account) : undefined };
+}
 
 export const accountOperations = {
   openAccount: {
@@ -59,25 +65,33 @@ export const accountOperations = {
   },
 
   setAccountPolicy: {
-    choose: (s) => ({ id: s.cast.joint, rules: chooseRules(s, s.cast.company) }),
+    choose: (s) => ({
+      id: s.cast.joint,
+      rules: chooseRules(s, s.cast.company),
+      readers: chooseReaders(s),
+    }),
     claim: () => 'account policy',
-    perform: (s, { id, rules }) =>
-      s.world.operator.setAccountPolicy({ id, rules: inApiTerms(s, 'pay', rules) }),
+    perform: (s, { id, ...policy }) =>
+      s.world.operator.setAccountPolicy({
+        id,
+        rules: [
+          ...inApiTerms(s, 'read', readRulesOf(policy)),
+          ...inApiTerms(s, 'pay', policy.rules),
+        ],
+      }),
   },
 
   readAccountPolicy: {
-    choose: ({ cast, turn }) => ({ id: cast.joint, byOperator: turn('policy') % 2 === 0 }),
-    perform: ({ world, as, cast }, { id, byOperator }) =>
-      byOperator
-        ? world.operator.getAnyAccountPolicy({ id })
-        : as(cast.company).getAccountPolicy({ id }),
+    choose: (s) => ({
+      id: s.cast.joint,
+      by: s.turn('policy') % 2 ? chooseReader(s, s.m.accounts[s.cast.joint]) : undefined,
+    }),
+    perform: ({ world, as }, { id, by }) =>
+      by ? as(by).getAccountPolicy({ id }) : world.operator.getAnyAccountPolicy({ id }),
   },
 
   readAccount: {
-    choose({ random, account, mostly }) {
-      const { id, holder } = account();
-      return { id, by: random.chance(0.5) ? mostly(holder) : undefined };
-    },
+    choose: chooseLook,
     async perform({ world, as }, { id, by }) {
       const view = await (by ? as(by).getAccount({ id }) : world.operator.getAnyAccount({ id }));
       const [balance, held, available] = [view.balance, view.held, view.available].map(minorOf);
@@ -86,15 +100,9 @@ export const accountOperations = {
   },
 
   readEntries: {
-    choose: ({ account, random }) => ({
-      id: account().id,
-      limit: random.between(15, 100),
-      byOperator: random.chance(0.3),
-    }),
-    async perform({ m, as, world }, { id, limit, byOperator }) {
-      const list = byOperator
-        ? world.operator.listAnyEntries
-        : as(m.accounts[id].holder).listEntries;
+    choose: (s) => ({ ...chooseLook(s), limit: s.random.between(15, 100) }),
+    async perform({ as, world }, { id, limit, by }) {
+      const list = by ? as(by).listEntries : world.operator.listAnyEntries;
       const rows = [];
       for await (const entry of list({ id, limit })) rows.push([entry.id, signedMinor(entry)]);
       return { count: rows.length, entries: Object.fromEntries(rows) };
@@ -102,16 +110,13 @@ export const accountOperations = {
   },
 
   readStatement: {
-    choose: ({ account, world, random }) => ({
-      id: account().id,
-      from: world.now() - random.between(0, 600),
-      to: world.now() + 60,
-      byOperator: random.chance(0.4),
+    choose: (s) => ({
+      ...chooseLook(s),
+      from: s.world.now() - s.random.between(0, 600),
+      to: s.world.now() + 60,
     }),
-    async perform({ m, as, world }, { id, from, to, byOperator }) {
-      const get = byOperator
-        ? world.operator.getAnyStatement
-        : as(m.accounts[id].holder).getStatement;
+    async perform({ as, world }, { id, from, to, by }) {
+      const get = by ? as(by).getStatement : world.operator.getAnyStatement;
       const period = { from: new Date(from * 1000), to: new Date(to * 1000) };
       const parts = get({ id, format: 'camt.053', ...period });
       const { text } = (await parts.next()).value;

@@ -1,4 +1,4 @@
-import { claimsOf, dateOf, money, signed } from './answers.js';
+import { claimsOf, dateOf, money, secondsOf, signed } from './answers.js';
 import { BEDS, STORES } from './grants.js';
 import { chooseNamed, chooseRules, chooseSigner, inApiTerms } from './policies.js';
 
@@ -94,9 +94,10 @@ export const actionOperations = {
       const request = random.pick(requests.filter(({ allowed }) => !allowed || random.chance(0.1)));
       return request && { id: request.id, by: mostly(cast.server) };
     },
-    perform: async ({ as }, { id, by }) => ({
-      policyVersion: (await as(by).decide({ request: id })).policyVersion,
-    }),
+    async perform({ as }, { id, by }) {
+      const { policyVersion, at } = await as(by).decide({ request: id });
+      return { policyVersion, at: secondsOf(at) };
+    },
   },
 
   readDecision: {

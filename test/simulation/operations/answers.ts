@@ -1,4 +1,6 @@
 // Turning the API's terms into the model's, and back.
+import { keys } from '../../../functions/store/layout.js';
+import { createReader } from '../../../functions/store/reader.js';
 import { idOf } from '../../../shared/saproxy/bundle.js';
 
 export const money = (minor, currency = 'GBP') => minor && { currency, minor: String(minor) };
@@ -7,12 +9,17 @@ export const minorOf = (amount) => amount && Number(amount.minor);
 
 export const dateOf = (seconds) => seconds && new Date(seconds * 1000);
 
+export const secondsOf = (timestamp) => timestamp && Math.floor(Date.parse(timestamp) / 1000);
+
 export const claimsOf = (bundle) => JSON.parse(Buffer.from(bundle.split('.')[1], 'base64url'));
 
 export function signed(bundle) {
   const { iss: certificate, as: shown = [] } = claimsOf(bundle);
   return { id: idOf(bundle), bundle, certificate, shown };
 }
+
+/** No answer says when a hold was made, or which consents a plain cheque was paid on. */
+export const recordOf = ({ world }, id) => createReader(world.plain)(keys.cheque(id));
 
 export async function all(list) {
   const items = [];

@@ -1,10 +1,8 @@
 import { sweep } from '../../../functions/bank/cheques/sweep.js';
-import { keys } from '../../../functions/store/layout.js';
-import { createReader } from '../../../functions/store/reader.js';
 import { issue } from '../../../shared/saproxy/issue.js';
 import { HandlerDied } from '../faults.js';
 import { REALM } from '../world.js';
-import { claimsOf, dateOf, minorOf, money, signed } from './answers.js';
+import { claimsOf, dateOf, minorOf, money, recordOf, secondsOf, signed } from './answers.js';
 import { chooseNamed, chooseSigner, holderOf, mandatesOn } from './policies.js';
 
 function signOffline({ callers, world }, { by, to, accountId, amount, currency, nbf, exp }) {
@@ -67,15 +65,17 @@ export const chequeOperations = {
       const { by } = writer;
       const nbf = random.chance(0.08) ? world.now() + random.between(65, 130) : 0;
       const isOwn = !grant && !isJoint && by === account.holder;
+      if (by === cast[focus.payee]) return undefined;
       const offline = isOwn && callers[by].signer !== undefined && random.chance(0.3);
       return {
         ...writer,
-        to: random.pick(Object.keys(m.people).filter((name) => name !== by)),
+        to: cast[focus.payee] ?? random.pick(Object.keys(m.people).filter((name) => name !== by)),
         accountId: account.id,
         amount: focus.joint ? random.between(40, 90) : random.between(5, 100),
         currency: !writer.grantIds && !offline && random.chance(0.02) ? 'JPY' : account.currency,
         nbf,
-        exp: (nbf || world.now()) + random.between(15, random.chance(0.4) ? 60 : 400),
+        exp:
+          (nbf || world.now()) + (focus.lasts ?? random.between(15, random.chance(0.4) ? 60 : 400)),
         offline,
       };
     },
@@ -116,48 +116,25 @@ export const chequeOperations = {
     },
   },
 
-  consentToCheque: {
-    choose(s) {
-      const chosen = s.cheque(
-        ({ account, status }) => account.id === s.cast.joint && status === 'issued',
-      );
-      if (chosen?.account.id !== s.cast.joint) return undefined;
-      const { id, account, grants } = chosen;
-      // A second holder of a role can consent on the very grant that the cheque rests on.
-      const shared = s.random.pick(grants.filter(({ isMandate }) => isMandate));
-      if (shared && s.random.chance(0.3))
-        return { id, by: holderOf(s, shared), grantIds: [shared.id] };
-      const [name, other] = [chooseNamed(s, account.policy), chooseNamed(s, account.policy)];
-      const hasSpoken = [chosen, ...chosen.consents].some(({ by }) => by === name);
-      return { id, ...chooseSigner(s, hasSpoken ? other : name, account.id) };
-    },
-    claim: ({ id, by }) => `consent ${id} ${by}`,
-    async perform({ as }, { id, by, grantIds, roleIds }) {
-      const { bundle, missing } = await as(by).consent({
-        cheque: id,
-        proofs: grantIds,
-        as: roleIds,
-      });
-      return { ...signed(bundle), waits: missing !== undefined };
-    },
-  },
-
   guarantee: {
     choose(s) {
-      const cheque = s.cheque(({ status }) => status === 'issued');
+      const cheque = s.cheque(({ status, refunds }) => status === 'issued' && !refunds);
       if (!cheque) return undefined;
       const by = s.mostly(s.random.chance(0.7) ? cheque.by : cheque.to);
       return { id: cheque.id, by, form: formFor(s, { offline: cheque.offline }) };
     },
     async perform(s, op) {
       const { id, bundle, expiresAt } = await s.as(op.by).guarantee(present(s, op));
-      return { ...guaranteeOf(bundle), id, exp: Date.parse(expiresAt) / 1000 };
+      const at = Math.floor((await recordOf(s, op.id)).guarantee.atMs / 1000);
+      return { ...guaranteeOf(bundle), id, exp: secondsOf(expiresAt), at };
     },
   },
 
   redeem: {
     choose(s) {
-      const cheque = s.cheque(({ guarantee, account }) => guarantee || !account.requireGuarantee);
+      const cheque = s.cheque(
+        ({ guarantee, account, refunds }) => guarantee || !(account.requireGuarantee || refunds),
+      );
       return cheque && redemptionOf(s, cheque);
     },
     async perform(s, { by, amount, intoId: into, ...op }) {
@@ -165,11 +142,8 @@ export const chequeOperations = {
       const paid = await s
         .as(by)
         .redeem({ ...present(s, op), amount: money(amount, account.currency), into });
-      // No answer says which consents a plain cheque was paid on, so the table is asked.
-      const paidOn =
-        account.id === s.cast.joint && (await createReader(s.world.plain)(keys.cheque(op.id)));
-      const consents = paidOn ? paidOn.consents : [];
-      return { amount: minorOf(paid.amount), into: paid.into, consents };
+      const consents = account.id === s.cast.joint ? (await recordOf(s, op.id)).consents : [];
+      return { amount: minorOf(paid.amount), into: paid.into, consents, at: secondsOf(paid.at) };
     },
   },
 
@@ -195,14 +169,15 @@ export const chequeOperations = {
   },
 
   readCheque: {
-    choose({ cheque, random }) {
+    choose({ cheque, random, anyone }) {
       const chosen = cheque(() => true);
-      return chosen && !chosen.offline && { id: chosen.id, byOperator: random.chance(0.3) };
+      const by = random.pick([undefined, chosen?.to, anyone(), anyone()]);
+      return chosen && !chosen.offline && { id: chosen.id, by };
     },
-    async perform({ m, as, world }, { id, byOperator }) {
-      const get = byOperator ? world.operator.getAnyCheque : as(m.cheques[id].to).getCheque;
-      const { status, redeemed } = await get({ id });
-      return { status, paid: minorOf(redeemed?.amount) };
+    async perform({ as, world }, { id, by }) {
+      const get = by ? as(by).getCheque : world.operator.getAnyCheque;
+      const { status, redeemed, refunded } = await get({ id });
+      return { status, paid: minorOf(redeemed?.amount), refunded: minorOf(refunded) };
     },
   },
 
@@ -210,7 +185,7 @@ export const chequeOperations = {
     choose({ m, random, focus }) {
       const chosen = random.chance(0.3)
         ? focus.cheque
-        : Object.values(m.cheques).findLast(({ paid }) => paid);
+        : Object.values(m.cheques).findLast(({ paid, refunds }) => paid && !refunds);
       return chosen && { id: chosen.id };
     },
     async perform({ m, as, world }, { id }) {

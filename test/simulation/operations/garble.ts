@@ -29,7 +29,9 @@ export const garbleOperations = {
     },
     async perform({ world, unique }, { url, headers, ...request }) {
       const init = { ...request, headers: { ...headers, 'idempotency-key': unique('garbled') } };
-      return { status: (await world.network.fetchFor()(url, init)).status };
+      const response = await world.network.fetchFor()(url, init);
+      // An inspection answers 200, and says why the bundle would be refused.
+      return { refused: !response.ok || 'refusal' in (await response.json()) };
     },
   },
 };

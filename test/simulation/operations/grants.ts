@@ -1,5 +1,7 @@
+import { LIMITS, limitsOf } from '../model/budgets.js';
+import { chainOf } from '../model/policies.js';
 import { REALM } from '../world.js';
-import { dateOf, minorOf, money, signed } from './answers.js';
+import { dateOf, minorOf, money, secondsOf, signed } from './answers.js';
 import { chooseNamed, holderOf, mandatesOn } from './policies.js';
 
 export const STORES = 'ward:stores';
@@ -14,7 +16,22 @@ const GETTERS = {
   request: 'getRequest',
 };
 
-async function giveGrant({ as, cast }, { by, to, accountId, currency, cap, budget, ...op }) {
+/** One limit of any kind, and at times a second. */
+export function chooseLimits({ random }, low, high, kinds = ['budget', 'budget', ...LIMITS]) {
+  const chosen = random.shuffled(kinds).slice(0, random.chance(0.3) ? 2 : 1);
+  return Object.fromEntries(chosen.map((kind) => [kind, random.between(low, high)]));
+}
+
+/** The same limits, cut to those of the grants above. */
+export const narrowed = (limits, parent) =>
+  Object.fromEntries(
+    limitsOf(limits).map((kind) => [
+      kind,
+      Math.min(...[limits, ...chainOf(parent)].flatMap((link) => link[kind] ?? [])),
+    ]),
+  );
+
+async function giveGrant({ as, cast }, { by, to, accountId, currency, cap, ...op }) {
   const [object, action] = accountId
     ? [`account:${accountId}@${REALM}`, 'pay']
     : op.isMandate
@@ -26,7 +43,7 @@ async function giveGrant({ as, cast }, { by, to, accountId, currency, cap, budge
     rights: {
       actions: [action],
       amount: money(cap, currency),
-      budget: money(budget, currency),
+      ...Object.fromEntries(limitsOf(op).map((kind) => [kind, money(op[kind], currency)])),
       payees: op.payees,
       final: op.final,
     },
@@ -53,16 +70,16 @@ export const grantOperations = {
     choose(s) {
       const { m, random, cast, focus } = s;
       const accountId = focus.joint || (!focus.ward && random.chance(0.5)) ? cast.joint : undefined;
-      const budget = random.chance(0.9) ? random.between(90, 130) : undefined;
+      const limits = random.chance(0.9) ? chooseLimits(s, 90, 130) : {};
       const to = random.chance(0.7) ? { toRole: 'clerk' } : { to: s.anyone() };
-      const terms = { ...to, accountId, budget, currency: 'GBP', isMandate: true };
+      const terms = { ...to, ...limits, accountId, currency: 'GBP', isMandate: true };
       const parent = random.chance(0.15) && random.pick(mandatesOn(s, accountId));
       if (parent)
         return {
           ...terms,
           by: holderOf(s, parent),
           parentId: parent.id,
-          budget: parent.budget,
+          ...narrowed(limits, parent),
           exp: parent.exp,
         };
       const by = chooseNamed(s, (m.accounts[accountId] ?? m.ward).policy);
@@ -79,7 +96,7 @@ export const grantOperations = {
       const terms = {
         to: s.anyone(),
         cap: sometimes(0.3, random.between(60, 120)),
-        budget: sometimes(0.85, random.between(100, 260)),
+        ...sometimes(0.85, chooseLimits({ random }, 100, 260)),
         payees: sometimes(0.1, [...new Set([cast.server, s.anyone(), s.anyone(), s.anyone()])]),
         final: sometimes(0.1, true),
         exp: world.now() + random.between(150, 900),
@@ -87,8 +104,7 @@ export const grantOperations = {
       const parent = sometimes(0.45, focus.grant);
       if (parent?.to) {
         const { accountId, currency, id } = parent;
-        const budget = terms.budget && Math.min(terms.budget, parent.budget ?? terms.budget);
-        const narrower = random.chance(0.9) ? { budget } : {};
+        const narrower = random.chance(0.9) ? narrowed(terms, parent) : {};
         return {
           ...terms,
           ...narrower,
@@ -118,16 +134,19 @@ export const grantOperations = {
   },
 
   readToken: {
-    choose({ random, recentTokens }) {
-      const token = random.pick(recentTokens(random.pick([...Object.keys(GETTERS), 'grant'])));
+    choose({ random, recentTokens, focus }) {
+      const kinds = focus.among === 'grant' ? ['grant'] : [...Object.keys(GETTERS), 'grant'];
+      const token = random.pick(
+        recentTokens(random.pick(kinds)).slice(focus.among === 'grant' ? -2 : 0),
+      );
       // A consent to a cheque falls with the cheque, which the model judges apart.
       return token?.by && !token.cheque && { id: token.id, inspect: random.chance(0.2) };
     },
     async perform({ m, as }, { id, inspect }) {
       const { by, kind, bundle } = m.tokens[id];
-      const { status, remaining } = await as(by)[GETTERS[kind]]({ id });
+      const { status, remaining, resetsAt } = await as(by)[GETTERS[kind]]({ id });
       const passes = inspect && !(await as(by).inspect({ bundle })).refusal;
-      return { status, passes, remaining: minorOf(remaining) };
+      return { status, passes, remaining: minorOf(remaining), resetsAt: secondsOf(resetsAt) };
     },
   },
 };

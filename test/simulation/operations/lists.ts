@@ -1,9 +1,10 @@
+import { chooseLook } from './accounts.js';
 import { all } from './answers.js';
 
 /** Each list, and where the model keeps the things that it can hold. */
 const LISTS = [
-  ['listCheques', { direction: 'written' }, 'cheques', 'refunds'],
-  ['listCheques', { direction: 'received' }, 'cheques', 'refunds'],
+  ['listCheques', { direction: 'written' }, 'cheques'],
+  ['listCheques', { direction: 'received' }, 'cheques'],
   ['listAccounts', {}, 'accounts'],
   ['listHeldRoles', undefined, 'tokens'],
   ['listRoles', { direction: 'given' }, 'tokens'],
@@ -14,6 +15,13 @@ const LISTS = [
   ['listWaiting', {}, 'cheques'],
   ['listPolicies', {}],
 ];
+
+async function chequesIn(list) {
+  const items = await all(list);
+  return { ids: items.map(({ id }) => id), statuses: items.map(({ status }) => status) };
+}
+
+const chooseBrowser = ({ random, anyone }) => ({ name: anyone(), limit: random.between(1, 6) });
 
 export const listOperations = {
   browse: {
@@ -45,12 +53,43 @@ export const listOperations = {
     isExact: true,
     choose: ({ random, anyone }) => ({
       name: anyone(),
-      direction: random.pick(['written', 'received']),
+      direction: random.pick(['written', 'received', 'consented']),
       limit: random.between(10, 100),
     }),
-    async perform({ as }, { name, ...query }) {
-      const items = await all(as(name).listCheques(query));
-      return { ids: items.map(({ id }) => id), statuses: items.map(({ status }) => status) };
+    perform: ({ as }, { name, ...query }) => chequesIn(as(name).listCheques(query)),
+  },
+
+  listAccountCheques: {
+    isExact: true,
+    choose: (s) => ({
+      ...chooseLook(s),
+      held: s.random.chance(0.6),
+      limit: s.random.between(5, 100),
+    }),
+    perform: ({ as, world }, { by, ...query }) =>
+      chequesIn(
+        by ? as(by).listAccountCheques(query) : world.operator.listAnyAccountCheques(query),
+      ),
+  },
+
+  listReadable: {
+    isExact: true,
+    choose: chooseBrowser,
+    perform: async ({ as }, { name, limit }) => ({
+      ids: (await all(as(name).listAccounts({ limit }))).map(({ id }) => id),
+    }),
+  },
+
+  listSignable: {
+    isExact: true,
+    choose: chooseBrowser,
+    async perform({ as }, { name, limit }) {
+      const items = await all(as(name).listAccounts({ signable: true, limit }));
+      const granted = items.filter(({ grants }) => grants.length > 0);
+      return {
+        ids: items.map(({ id }) => id),
+        grants: Object.fromEntries(granted.map(({ id, grants }) => [id, grants])),
+      };
     },
   },
 };

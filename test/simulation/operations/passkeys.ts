@@ -6,7 +6,9 @@ import { createAuthenticator, secretIn } from '../../support/authenticator.js';
 import { seededPair } from '../seeded-keys.js';
 import { ORIGIN, REALM } from '../world.js';
 import { chequeOperations } from './cheques.js';
+import { consentOperations } from './consents.js';
 
+const OPERATIONS = { ...chequeOperations, ...consentOperations };
 const TYPES = ['writeCheque', 'writeCheque', 'consentToCheque', 'guarantee', 'redeem', 'endCheque'];
 const UNSPENT = ['unauthenticated', 'suspended', 'assertion_required', 'assertion_refused'];
 /** For the same reason, no call is made just before its session or its assertion ends. */
@@ -158,14 +160,14 @@ export const passkeyOperations = {
   withPasskey: {
     choose(s) {
       const type = s.random.pick(TYPES);
-      const terms = chequeOperations[type].choose(s);
+      const terms = OPERATIONS[type].choose(s);
       if (!terms || !s.m.people[terms.by].passkeys) return undefined;
       const op = { type, terms, by: terms.by, ...chooseTouch(s, terms.by) };
       if (s.random.chance(0.07)) op.passkey = undefined;
       const isSigning = type === 'writeCheque' || type === 'consentToCheque';
       return op.session && { ...op, followUp: isSigning ? 'guarantee' : undefined };
     },
-    claim: ({ type, terms }) => chequeOperations[type].claim?.(terms),
+    claim: ({ type, terms }) => OPERATIONS[type].claim?.(terms),
     perform(s, op) {
       const client = s.world.clientOver(async (url, { body }) => {
         const call = touch(s, op.by, op, { path: new URL(url).pathname, body });
@@ -175,7 +177,7 @@ export const passkeyOperations = {
           s.callers[op.by].calls.push({ op, call, first: { id, code }, cheque });
         return Response.json(answer, { status: code ? answer.status : 200 });
       });
-      return chequeOperations[op.type].perform({ ...s, as: () => client }, op.terms);
+      return OPERATIONS[op.type].perform({ ...s, as: () => client }, op.terms);
     },
   },
 

@@ -1,5 +1,7 @@
 // Policies of every shape, and who is likely to sign under them.
+import { AUTHORITY } from '../model/consents.js';
 import { rolesIn, seatsOf } from '../model/policies.js';
+import { readRulesOf } from '../model/readers.js';
 import { money } from './answers.js';
 
 const [director, cfo, clerk] = ['director', 'cfo', 'clerk'].map((role) => ({ role }));
@@ -26,17 +28,35 @@ export function chooseRules({ random, cast }, ...always) {
     ...always,
     ...[clerk, { roles: [director, cfo] }].filter(() => random.chance(0.2)),
   ];
+  const assemblers = () =>
+    random.chance(0.25)
+      ? random.pick([[AUTHORITY], [cast.server], [cast.company, AUTHORITY]])
+      : undefined;
   return random.shuffled([
-    ...forAny.map((require) => ({ require })),
+    ...forAny.map((require) => ({ require, assembledBy: assemblers() })),
     ...forSmall.map((require) => ({ upTo: random.between(10, 60), require })),
   ]);
 }
 
+export const chooseReaders = ({ random, cast }) =>
+  [director, clerk, { roles: [director, cfo] }, random.pick(cast.everyone)].filter(() =>
+    random.chance(0.45),
+  );
+
+/** Whoever holds an account or is likely to read it, and on the joint account often anyone. */
+export function chooseReader(s, { id, holder, policy }) {
+  if (id !== s.cast.joint) return s.mostly(holder);
+  const rules = readRulesOf(policy);
+  const reader = rules.length > 0 ? chooseNamed(s, { rules }) : holder;
+  return s.random.pick([holder, reader, reader, s.anyone()]);
+}
+
 export function inApiTerms({ cast }, action, rules) {
   const withAssigner = (_, value) => (value?.role ? { role: value.role, by: cast.company } : value);
-  return rules.map(({ upTo, require }) => ({
+  return rules.map(({ upTo, require, assembledBy }) => ({
     actions: [action],
     upTo: money(upTo),
+    assembledBy,
     require: JSON.parse(JSON.stringify(require), withAssigner),
   }));
 }
@@ -65,7 +85,8 @@ export function chooseSigner(s, name, accountId) {
   const given = mandatesOn(s, accountId).filter(({ giver }) => giver === name);
   // One that has been used is likely to have too little left.
   const grant =
-    (random.chance(0.5) && given.findLast(({ used }) => used > 0)) || random.pick(given);
+    (random.chance(0.5) && given.findLast(({ used }) => Object.keys(used).length > 0)) ||
+    random.pick(given);
   if (grant && random.chance(0.6))
     return { by: s.mostly(holderOf(s, grant)), grantIds: [grant.id] };
   const by = s.mostly(name);
