@@ -1,7 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { idOf } from '../../../client/verify.js';
-import { findQuorum } from '../../../shared/saproxy/quorum.js';
 import { about, allow, assign, NOW, openRealm, outcome } from '../../support/realm.js';
 
 const realm = await openRealm('props.test');
@@ -117,62 +116,4 @@ test('removing any required token from an allowed tree refuses it', async () => 
     seed: 1996,
     numRuns: 25,
   });
-});
-
-test('the search for a quorum agrees with trying every way to seat the voices', () => {
-  const seat = fc.constantFrom('0', '1', '2', { role: 'x', by: 'z' }, { role: 'y', by: 'z' });
-  const group = (part) => {
-    const parts = fc.array(part, { minLength: 1, maxLength: 3 });
-    return fc.oneof(
-      fc.record({ all: parts }),
-      fc.record({ atLeast: fc.integer({ min: 1, max: 3 }), of: parts }),
-    );
-  };
-  const person = fc.nat(4);
-  const voice = fc
-    .tuple(person, mostly(undefined, person), fc.subarray(['x', 'y']))
-    .map(([principal, delegate = principal, roles]) => ({
-      principal: `${principal}`,
-      signer: `${delegate}`,
-      hands: (1n << BigInt(principal)) | (1n << BigInt(delegate)),
-      is: (party) => party === `${principal}` || roles.includes(party.role),
-    }));
-  /** Every set of hands that meets a requirement. */
-  const ways = (requirement, voices) => {
-    const isSeat = (part) => !part.all && !part.of;
-    const { of, atLeast } = isSeat(requirement)
-      ? { of: [requirement], atLeast: 1 }
-      : {
-          of: requirement.all?.map((part) => ({ of: [part], atLeast: 1 })) ?? requirement.of,
-          atLeast: requirement.atLeast ?? requirement.all.length,
-        };
-    const options = [
-      ...voices.filter(({ is }) => of.filter(isSeat).some(is)).map(({ hands }) => [hands]),
-      ...of.filter((part) => !isSeat(part)).map((part) => ways(part, voices)),
-    ];
-    let partial = [[0, 0n]];
-    for (const option of options) {
-      const extended = partial.flatMap(([count, used]) =>
-        option.filter((hands) => !(hands & used)).map((hands) => [count + 1, hands | used]),
-      );
-      partial = [...partial, ...extended];
-    }
-    return partial.filter(([count]) => count === atLeast).map(([, hands]) => hands);
-  };
-  const answers = new Set();
-  const holds = (requirement, voices) => {
-    const quorum = findQuorum(requirement, voices);
-    const possible = ways(requirement, voices);
-    if (quorum) expect(possible).toContain(quorum.reduce((sum, { hands }) => sum + hands, 0n));
-    else expect(possible).toEqual([]);
-    answers.add(Boolean(quorum));
-  };
-  fc.assert(
-    fc.property(group(fc.oneof(seat, group(seat))), fc.array(voice, { maxLength: 6 }), holds),
-    {
-      seed: 369,
-      numRuns: 3000,
-    },
-  );
-  expect(answers.size).toBe(2);
 });

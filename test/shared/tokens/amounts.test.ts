@@ -5,6 +5,7 @@ import { amountText } from '../../../console/wording.js';
 import { MAX_MINOR, parseMoneyIn } from '../../../shared/saproxy/amounts.js';
 import { EXPONENTS } from '../../../shared/saproxy/currencies.js';
 import { Money } from '../../../shared/saproxy/money.js';
+import { orRefused } from '../../../shared/saproxy/refusal.js';
 
 test.each([
   ['125.50 GBP', '12550'],
@@ -40,10 +41,23 @@ test.each([
   ['₹12,34,567.80', '1234567.80 INR'],
   ['$1,250,000 CAD', '1250000.00 CAD'],
   ['1,250 JPY', '1250 JPY'],
+  ['₹5', '5.00 INR'],
+  ['GBP  £  5', '5.00 GBP'],
+  ['5  £  GBP', '5.00 GBP'],
+  ['12,50 EUR', '12.50 EUR'],
+  ['123,456,789.12 GBP', '123456789.12 GBP'],
+  ['1,23,45,678 INR', '12345678.00 INR'],
+  ["1'250 KWD", '1250.000 KWD'],
+  [`${'0'.repeat(35)}1 GBP`, '1.00 GBP'],
   ['1,250.500 KWD', '1250.500 KWD'],
   ['1.250,500 KWD', '1250.500 KWD'],
 ])('%s can only mean %s', (text, meant) => {
   expect(formatMoney(parseMoney(text))).toBe(meant);
+});
+
+test('a balance below zero keeps its sign, ahead of its digits', () => {
+  const written = ['-5', '-12550'].map((minor) => formatMoney({ currency: 'GBP', minor }));
+  expect(written).toEqual(['-0.05 GBP', '-125.50 GBP']);
 });
 
 test("where the account's currency is known, the text may leave it out but not contradict it", () => {
@@ -68,6 +82,10 @@ test.each([
   ['1,250 KWD', 'ambiguous'],
   ['1.250.000 KWD', 'ambiguous'],
   ['1,2500 CLF', 'ambiguous'],
+  ['12,500 GBP', 'ambiguous'],
+  ['GBP', 'a number and a currency'],
+  ['1.250.00 GBP', 'misplaced'],
+  ['1234,567.00 GBP', 'misplaced'],
   ['1,250,00 GBP', 'misplaced'],
   ['12,50.00 GBP', 'misplaced'],
   ['0,250.00 GBP', 'misplaced'],
@@ -88,7 +106,8 @@ test.each([
   [`${'0'.repeat(40)}1 GBP`, 'too long'],
   ['\u001b[2J', '"\\u001b[2J"'],
 ])('%j is refused with its reason', (text, words) => {
-  expect(() => parseMoney(text)).toThrow(words);
+  const refusal = { code: 'malformed', rule: expect.stringContaining(words) };
+  expect(orRefused(() => parseMoney(text))).toMatchObject(refusal);
 });
 
 test.each(['0', '01', '1.5', '-1', '1\n', '1'.repeat(19), 1])('%j is not minor units', (minor) => {

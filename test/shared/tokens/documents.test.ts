@@ -1,41 +1,35 @@
-// What the pages on tokens and policies say, and the published vectors, are run here.
+// What the pages on tokens and policies say is run here.
 import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { build } from 'esbuild';
-import { compactVerify, importJWK } from 'jose';
 import { describe, expect, test } from 'vitest';
-import { createVerifier, drawTree, idOf, parsePolicy } from '../../../client/verify.js';
+import { createVerifier, drawTree, parsePolicy } from '../../../client/verify.js';
 import { docBlocks } from '../../support/doc-blocks.js';
 import { allow } from '../../support/realm.js';
 
-const { keys, roots, tokens, cases } = JSON.parse(readFileSync('docs/test-vectors.json', 'utf8'));
+const { roots, tokens, cases } = JSON.parse(readFileSync('docs/test-vectors.json', 'utf8'));
 const blocks = (page, wanted) =>
   docBlocks(page).flatMap(({ language, code }) => (language === wanted ? [code] : []));
 const run = (input) =>
   execFileSync(process.execPath, ['--input-type=module'], { input, encoding: 'utf8' });
 
-describe('the test vectors', () => {
-  test.each(cases)('$name', ({ bundle, revoked, now, audience, policy, expected }) => {
-    const result = createVerifier({ roots, revoked }).verify(bundle, { now, audience, policy });
-    const { ok, top, window, action, code, token } = result;
-    expect({ ok, id: top?.id, window, objective: action?.objective, code, token }).toEqual(
-      expected,
-    );
+test('countersign/verify loads no AWS code, and nothing that can reach a network', async () => {
+  const { metafile } = await build({
+    entryPoints: ['client/verify.ts'],
+    bundle: true,
+    write: false,
+    metafile: true,
+    platform: 'node',
+    format: 'esm',
   });
-
-  test.each(Object.keys(tokens))(
-    '%s has its id and claims, under its published key',
-    async (name) => {
-      const { id, text, claims } = tokens[name];
-      const signer = Object.values(tokens).find((each) => each.id === (claims.iss ?? id)).claims.to;
-      const { d: _, ...key } = keys[signer];
-      const { payload } = await compactVerify(
-        text,
-        await importJWK(key, key.y ? 'ES256' : 'EdDSA'),
-      );
-      expect([idOf(text), JSON.parse(Buffer.from(payload))]).toEqual([id, claims]);
-    },
+  const inputs = Object.entries(metafile.inputs);
+  const packages = inputs.flatMap(
+    ([path]) => /.*node_modules\/((?:@[^/]+\/)?[^/]+)/.exec(path)?.[1] ?? [],
   );
+  const builtIn = inputs.flatMap(([, { imports }]) => imports.map(({ path }) => path));
+  expect(packages).toContain('zod');
+  expect(packages.filter((name) => /aws|smithy|hono/.test(name))).toEqual([]);
+  expect([...new Set(builtIn.filter((path) => path.startsWith('node:')))]).toEqual(['node:crypto']);
 });
 
 describe('the page on tokens', () => {

@@ -1,6 +1,7 @@
 import { createECDH, createPrivateKey, createPublicKey, generateKeyPairSync } from 'node:crypto';
 import { expect, test } from 'vitest';
 import { fileSigner, generateKey } from '../../../client/verify.js';
+import { orRefused } from '../../../shared/saproxy/refusal.js';
 import { openSshKey } from '../../support/openssh.js';
 
 const newKey = (algorithm?) => createPrivateKey(generateKey(algorithm));
@@ -38,6 +39,10 @@ test('so is such a key in PEM', () => {
 const locked = { format: 'pem', cipher: 'aes-256-cbc', passphrase: 'secret' };
 const p384 = generateKeyPairSync('ec', { namedCurve: 'P-384' }).privateKey;
 
+/** An OpenSSH key with some of its bytes spelt another way. */
+const edited = (from, to) =>
+  openSshKey(newKey()).replace(/(?<=-\n)[^-]+/, (body) => btoa(atob(body).replaceAll(from, to)));
+
 test.each([
   ['ssh-keygen -p', openSshKey(newKey(), 'aes256-ctr')],
   ['is damaged', openSshKey(newKey()).replace(/(\n.{70}){3}(?=\n.*\n-)/, '')],
@@ -47,8 +52,13 @@ test.each([
   ['only the public half', createPublicKey(newKey()).export({ format: 'pem', type: 'spki' })],
   ['only the public half', JSON.stringify(jwkOf(createPublicKey(newKey())))],
   ['only the public half', 'ssh-ed25519 AAAAC3Nz alice'],
+  ['is damaged', edited('key-v1', 'key-v2')],
+  ['neither P-256 nor Ed25519', edited('nistp256', 'nistp384')],
+  ['an OpenPGP key', '-----BEGIN PGP PRIVATE KEY BLOCK-----'],
+  ['JWK set', JSON.stringify({ keys: [] }, null, 2).replace('":', '" :')],
   ['JWK set', JSON.stringify({ keys: [jwkOf(newKey())] })],
   ['neither P-256 nor Ed25519', p384.export({ format: 'pem', type: 'pkcs8' })],
 ])('a key that cannot be used is told apart: %s', (words, text) => {
-  expect(() => fileSigner(text)).toThrow(words);
+  const refusal = { code: 'malformed', rule: expect.stringContaining(words) };
+  expect(orRefused(() => fileSigner(text))).toMatchObject(refusal);
 });

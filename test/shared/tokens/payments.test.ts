@@ -142,4 +142,11 @@ describe("verifyPayment holds a cheque to the provider's terms", () => {
   ])('%o: %s', (terms, code) => {
     expect(outcome(atShop(guaranteed, terms))).toBe(code);
   });
+
+  test('a refusal names the cheque for what it says, and the guarantee for its expiry', () => {
+    for (const terms of [{ amount: '126 GBP' }, { amount: '1 EUR' }, { reference: 'order-8' }])
+      expect(atShop(guaranteed, terms).token).toBe(idOf(written));
+    expect(atShop(written).token).toBe(idOf(written));
+    expect(atShop(guaranteed, { now: NOW + DAY - 1 }).token).toBe(idOf(guaranteed));
+  });
 });

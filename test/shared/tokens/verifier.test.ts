@@ -1,4 +1,3 @@
-import { build } from 'esbuild';
 import { describe, expect, test } from 'vitest';
 import { createVerifier, drawTree, idOf, sign } from '../../../client/verify.js';
 import { openCheques } from '../../support/cheques.js';
@@ -10,25 +9,6 @@ const { alice, shop, mallory, roots } = realm;
 const policy = allow(['pay'], alice.name);
 const request = await realm.request(alice, shop);
 const check = (bundle, more) => realm.verify(bundle, { audience: shop.name, policy, ...more });
-
-test('countersign/verify loads no AWS code, and nothing that can reach a network', async () => {
-  const { metafile } = await build({
-    entryPoints: ['client/verify.ts'],
-    bundle: true,
-    write: false,
-    metafile: true,
-    platform: 'node',
-    format: 'esm',
-  });
-  const inputs = Object.entries(metafile.inputs);
-  const packages = inputs.flatMap(
-    ([path]) => /.*node_modules\/((?:@[^/]+\/)?[^/]+)/.exec(path)?.[1] ?? [],
-  );
-  const builtIn = inputs.flatMap(([, { imports }]) => imports.map(({ path }) => path));
-  expect(packages).toContain('zod');
-  expect(packages.filter((name) => /aws|smithy|hono/.test(name))).toEqual([]);
-  expect([...new Set(builtIn.filter((path) => path.startsWith('node:')))]).toEqual(['node:crypto']);
-});
 
 describe('ok never means "allowed" for a tree that no policy has judged', () => {
   test.each([
