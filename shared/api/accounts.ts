@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { Detail, TokenId } from '../saproxy/claims.js';
 import { Currency, Money } from '../saproxy/money.js';
-import { AccountId, Principal, PrincipalOrName } from '../saproxy/party.js';
+import { AccountId, Name, Principal, PrincipalOrName } from '../saproxy/party.js';
 import { Balance, Flag, Paging, PolicyView, RuleView, Timestamp, Version } from './fields.js';
 import { Warnings } from './warnings.js';
 
@@ -92,6 +92,24 @@ export const PolicyVersion = z.object({
   setAt: Timestamp,
 });
 export type PolicyVersion = z.infer<typeof PolicyVersion>;
+
+export const PolicyQuery = z.strictObject({
+  holders: Flag.optional().describe("Adds who holds the policy's roles."),
+});
+
+export const RoleHolders = z.object({
+  role: z.object({ role: Name, by: Principal }),
+  names: z.array(Principal).describe('25 at most.'),
+});
+export type RoleHolders = z.infer<typeof RoleHolders>;
+
+export const AccountPolicy = PolicyVersion.extend({
+  holders: z
+    .array(RoleHolders)
+    .optional()
+    .describe("With `holders=true`: for each of its roles that the account's holder assigns."),
+});
+export type AccountPolicy = z.infer<typeof AccountPolicy>;
 
 const DayOrTime = z.union([
   z.iso.date('must be a date such as 2027-01-31, or an RFC 3339 time'),

@@ -1,8 +1,8 @@
 import type {
   Account,
+  AccountPolicy,
   EntriesQuery,
   Entry,
-  PolicyVersion,
   SignableAccount,
 } from '../../../shared/api/accounts.js';
 import type { Page } from '../../../shared/api/fields.js';
@@ -17,9 +17,9 @@ import { statementOf } from '../accounts/statement.js';
 import { viewEntry } from '../accounts/transfers.js';
 import type { Attempt, Outcome } from '../core/bank.js';
 import { atMost, idIn, readPage } from '../core/pages.js';
-import { accountPolicy, viewPolicy } from './policies.js';
+import { accountPolicy, partiesIn, viewPolicy } from './policies.js';
 import { mayReadAccount } from './readers.js';
-import { partyKeysOf } from './roles.js';
+import { membersOf, partyKeysOf } from './roles.js';
 import { signableAccounts } from './signable-accounts.js';
 
 /** An operator, who sees every account, or a principal, who sees those that it holds or reads. */
@@ -48,10 +48,18 @@ export async function getAccount(
 export async function getAccountPolicy(
   attempt: Attempt,
   viewer: Viewer,
-  { id }: { id: string },
-): Promise<Outcome<PolicyVersion>> {
-  await findVisibleAccount(attempt, viewer, id);
-  return { body: viewPolicy(await accountPolicy(attempt, id)) };
+  { id, holders }: RequestOf<typeof readRoutes.getAccountPolicy>,
+): Promise<Outcome<AccountPolicy>> {
+  const { holder } = await findVisibleAccount(attempt, viewer, id);
+  const record = await accountPolicy(attempt, id);
+  if (!holders) return { body: viewPolicy(record) };
+  // A reader sees what the holder does, and the holder knows only the roles that it has assigned.
+  const found = partiesIn(record.policy)
+    .flatMap((party) =>
+      typeof party !== 'string' && party.by === holder ? [{ ...party, by: holder }] : [],
+    )
+    .map(async (role) => ({ role, names: (await membersOf(attempt, [role])).sort() }));
+  return { body: { ...viewPolicy(record), holders: await Promise.all(found) } };
 }
 
 export async function listAccounts(

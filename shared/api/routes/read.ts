@@ -1,9 +1,11 @@
 import * as z from 'zod';
 import {
   Account,
+  AccountPolicy,
   AccountsQuery,
   EntriesQuery,
   Entry,
+  PolicyQuery,
   PolicyVersion,
   SignableAccount,
   StatementQuery,
@@ -106,7 +108,8 @@ export const readRoutes = {
     path: '/v1/accounts/{id}/policy',
     summary: "Get an account's policy",
     params: WithAccountId,
-    response: PolicyVersion,
+    query: PolicyQuery,
+    response: AccountPolicy,
   },
   listCheques: {
     ...get,

@@ -14,7 +14,7 @@ const readings = (who, id, cheque) => [
   who.getAccount({ id }),
   all(who.listEntries({ id })),
   all(who.getStatement({ id, to: '2999-01-01' })),
-  who.getAccountPolicy({ id }),
+  who.getAccountPolicy({ id, holders: true }),
   all(who.listAccountCheques({ id })),
   all(who.listAccountCheques({ id, held: true })),
   ...(cheque ? [who.getCheque({ id: cheque })] : []),
@@ -140,7 +140,7 @@ it('is met by any one of a choice, or by one person with all of several roles', 
 
 it('refuses a quorum, a limit, an assembler, another action and a policy that only reads', async () => {
   const { dana, erik, director, pays, reads, setRules } = await company(bank);
-  const both = { all: [dana.name, erik.name] };
+  const both = { all: [dana.name, erik.name, fiona.name] };
   for (const [field, change] of [
     ['require', { require: { atLeast: 2, of: [director] } }],
     ['require', { require: both }],
@@ -188,4 +188,18 @@ it('is named by the audit if it was slipped into the current policy', async () =
   expect((await auditTable(own.core.db)).findings).toMatchObject([
     { kind: 'policy', id: acme.object },
   ]);
+});
+
+it("names who now holds the holder's roles, when asked, and nobody else's", async () => {
+  const { acme, clerk, dana, erik, fiona, eve, id, keeper, pays, setRules } = await company(bank);
+  const auditor = { role: 'auditor', by: eve.name };
+  await eve.assignRole({ to: dana.name, role: auditor.role });
+  await acme.revoke({ target: (await acme.assignRole({ to: eve.name, role: 'director' })).id });
+  await setRules(pays, ...[keeper, auditor].map((require) => ({ actions: ['read'], require })));
+  const { holders } = await clerk.getAccountPolicy({ id, holders: true });
+  expect(holders).toEqual([
+    { role: { role: 'director', by: acme.name }, names: [dana.name, erik.name] },
+    { role: keeper, names: [clerk.name] },
+  ]);
+  expect(await clerk.getAccountPolicy({ id })).not.toHaveProperty('holders');
 });

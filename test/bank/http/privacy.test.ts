@@ -200,6 +200,7 @@ describe('an account that a stranger has only a worthless grant on', () => {
   it.each([
     ['getAccount', {}],
     ['getAccountPolicy', {}],
+    ['getAccountPolicy', { holders: true }],
     ['getStatement', {}],
     ['listEntries', { balances: true }],
     ['listAccountCheques', {}],
