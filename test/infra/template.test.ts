@@ -188,6 +188,9 @@ describe('the construct', () => {
       { ApiId, DomainName: domain.name, Stage: '$default' },
     ]);
     expect(served.output('BankUrl')).toBe('https://pay.bank.test');
+    expect(served.findFunction('passkeys').Environment.Variables.COUNTERSIGN_ORIGIN).toBe(
+      'https://pay.bank.test',
+    );
     expect(served.output('DomainTarget')).toMatch(/^d-/);
     expect(() => synthesise({ domain: { ...domain, name: 'https://pay.bank.test' } })).toThrow(
       'domainName must be a host name',

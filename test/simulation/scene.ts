@@ -60,6 +60,7 @@ const WEIGHTS = {
   reverse: 3,
   followUp: 4,
   replay: 3,
+  refuseConsent: 3,
   signIn: 2,
   changePasskeys: 2,
   refund: 4,

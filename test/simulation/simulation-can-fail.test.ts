@@ -35,6 +35,18 @@ const withoutConflictRetry = (engine) => ({
     }),
 });
 
+/** The keyring goes on as it was, whatever is removed or whoever is invited again. */
+const withoutEndingPasskeys = (engine) => {
+  const known = new Map();
+  const keeping = (change) => {
+    if (!change.put?.passkeys) return change;
+    const all = [...(known.get(change.key.pk) ?? []), ...change.put.passkeys];
+    known.set(change.key.pk, [...new Map(all.map((each) => [each.id, each])).values()]);
+    return { ...change, put: { ...change.put, passkeys: known.get(change.key.pk) } };
+  };
+  return { ...engine, commit: (changes, token) => engine.commit(changes.map(keeping), token) };
+};
+
 const failureOf = async (sabotage, rushes) =>
   simulate({ ...(await memoryEngine()), seed: 7, operations: 3000, rushes, sabotage }).catch(
     (error) => error,
@@ -78,6 +90,12 @@ describe('the simulation fails, with its seed and history, without', { timeout: 
       /already_exists/,
     ],
     ["a look at each signer's suspension", withoutSuspensions, [SUSPENSION], /answers suspended/],
+    [
+      'the ending of passkeys',
+      withoutEndingPasskeys,
+      [{ types: ['invite', 'signIn'], size: 3 }],
+      /answers assertion_refused/,
+    ],
     ['the retry after a conflict', withoutConflictRetry, RACES, /failed/],
   ])('%s', async (_name, sabotage, rushes, complaint) => {
     const { message } = await failureOf(sabotage, rushes);

@@ -4,6 +4,7 @@ import { expect, it } from 'vitest';
 import { principalRoutes } from '../../client/api.js';
 import { memoryEngine } from '../../local/embedded/engine.js';
 import { operateRoutes } from '../../shared/api/routes/operate.js';
+import { passkeyRoutes } from '../../shared/api/routes/passkeys.js';
 import { FAULTS } from './dice.js';
 import { simulate } from './simulate.js';
 
@@ -28,7 +29,8 @@ it(
     expect([...FAULTS, 'overlaps'].filter((name) => !faults[name] && !rare.includes(name))).toEqual(
       [],
     );
-    const offered = Object.keys({ ...principalRoutes, ...operateRoutes });
+    const { getRelyingParty: _, ...forPasskeys } = passkeyRoutes;
+    const offered = Object.keys({ ...principalRoutes, ...operateRoutes, ...forPasskeys });
     expect(offered.filter((route) => !routes.has(route))).toEqual([]);
     expect(Object.keys(outcomes)).toEqual(
       expect.arrayContaining([

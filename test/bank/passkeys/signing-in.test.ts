@@ -211,6 +211,15 @@ describe('passkeys', () => {
     });
   });
 
+  it("cannot be changed with an API key, and another's looks like none", async () => {
+    const [dana, eve] = [await invitee(bank, 'dana'), await invitee(bank, 'eve')];
+    const path = `/v1/passkeys/${dana.passkey.id}`;
+    expect(await codeOf(eve.change('DELETE', path))).toBe('not_found');
+    const { apiKey: token } = await bank.operator.replaceApiKey({ name: dana.name });
+    const { body } = await dana.send({ ...dana.touch('DELETE', path), token });
+    expect([body.code, await canRead(dana)]).toEqual(['assertion_required', 'ok']);
+  });
+
   it('are ten at most', async () => {
     const dana = await invitee(bank, 'dana');
     const add = () => dana.change('POST', '/v1/passkeys', newPasskey().register(dana.name));
