@@ -24,7 +24,8 @@ function formsOf({ params, query, body }) {
 
 const takesId = (schema) => (schema.items ?? schema).pattern?.includes('[0-9a-f]{64}');
 const forms = Object.entries(routes)
-  .filter(([, { caller }]) => caller !== 'operator')
+  // No API key can call a route that always needs a passkey, whatever id it names.
+  .filter(([, { caller, assertion }]) => caller !== 'operator' && assertion !== 'always')
   .flatMap(([name, route]) => formsOf(route).map((form) => ({ name, route, ...form })));
 const byId = forms.flatMap((form) =>
   Object.keys(form.fields)
