@@ -85,7 +85,7 @@ export function judgeTree(tree: Tree, circumstances: Circumstances): Verified {
   let action: Action | undefined;
   for (const node of nodes) {
     // Only consents can disagree or list participants, so any other action beneath has no check.
-    if (node !== lead && !is(node, 'consent') && consentsOf(node).length === 0) continue;
+    if (node !== lead && consentsOf(node).length === 0) continue;
     const asked = askedBy(node, held);
     // Every action in the tree has all its participants, whatever the policy says.
     if (asked?.participants) checkAllowed(() => true, asked, node.id);
@@ -120,7 +120,7 @@ function checkAudience(top: TreeNode, audience: Party): void {
 function askedBy(node: TreeNode, held: Held): Action | undefined {
   if (is(node, 'consent') && node.claims.participants) actionOf(node, [node]);
   const asks = is(node, 'cheque') || is(node, 'guarantee') || is(node, 'request');
-  if (!asks || is(node.proofs[0], 'guarantee')) return undefined;
+  if (!asks) return undefined;
   const cheque = chequeOf(node);
   if (cheque) return actionOf(cheque, consentsOf(node));
   return actionOf(node as TreeNode<'request'>, consentsOf(node), held.get(node)?.amount);
