@@ -10,8 +10,21 @@ const COLLECT = fileURLToPath(new URL('collect.mjs', import.meta.url));
 const SLOW_MS = 30;
 const [PASSED, FAILED] = [0, 1];
 
-/** Where the instrumented code looks for the active mutant, and counts what it runs. */
-const stryker = {};
+const cpuMs = () => process.cpuUsage().user / 1000;
+
+let active;
+let steps = 0;
+let deadlineMs = Number.POSITIVE_INFINITY;
+let isOverdue = false;
+
+/** The instrumented code asks this for the active mutant at each step, so it can end a runaway. */
+const stryker = {
+  get activeMutant() {
+    if (++steps % 65_536 === 0) isOverdue = cpuMs() > deadlineMs;
+    if (isOverdue) throw new Error('the test has run for too long');
+    return active;
+  },
+};
 
 async function bundle(files) {
   const loaders = files.map((file) => `'${file}': () => import('./${file}')`);
@@ -48,15 +61,16 @@ async function reload() {
 /** What each test and each file took in the first run. */
 let spentMs = {};
 
-const cpuMs = () => process.cpuUsage().user / 1000;
-
 /** Returns why the test failed, if it did. */
-async function failureOf({ run }) {
+async function failureOf({ id, run }) {
+  if (active) deadlineMs = cpuMs() + 2000 + 10 * spentMs[id];
   try {
     await run();
     return undefined;
   } catch (error) {
     return String(error).slice(0, 200);
+  } finally {
+    deadlineMs = Number.POSITIVE_INFINITY;
   }
 }
 
@@ -102,19 +116,24 @@ function createRunner({ pureTests }) {
 
   async function dryRun() {
     testsIn = await reload();
+    // What runs only once must be seen to run in setting up, so every file is set up first.
+    for (const fileName of files) {
+      const start = cpuMs();
+      await testsIn(fileName);
+      spentMs[fileName] = cpuMs() - start;
+    }
     const tests = [];
     for (const fileName of files) {
-      const fileStart = cpuMs();
       for (const { id, name, run } of await testsIn(fileName)) {
         const start = cpuMs();
         stryker.currentTestId = id;
         const failureMessage = await failureOf({ run });
         stryker.currentTestId = undefined;
         spentMs[id] = cpuMs() - start;
+        spentMs[fileName] += spentMs[id];
         const status = failureMessage ? FAILED : PASSED;
         tests.push({ id, name, fileName, status, failureMessage, timeSpentMs: spentMs[id] });
       }
-      spentMs[fileName] = cpuMs() - fileStart;
     }
     writeFileSync(TIMES, JSON.stringify(spentMs));
     readTimes();
@@ -124,13 +143,15 @@ function createRunner({ pureTests }) {
   async function mutantRun(options) {
     const { activeMutant, testFilter, hitLimit, reloadEnvironment } = options;
     const isFresh = reloadEnvironment || !testsIn;
-    Object.assign(stryker, { activeMutant: activeMutant.id, hitLimit, hitCount: 0 });
+    active = activeMutant.id;
+    Object.assign(stryker, { hitLimit, hitCount: 0 });
     if (isFresh) testsIn = await reload();
     const failure = await firstFailure(testFilter).catch((error) => ({
       message: `in setting up: ${error}`,
     }));
-    stryker.activeMutant = undefined;
-    if (stryker.hitCount > hitLimit) return { status: 'timeout', reason: 'Hit limit reached' };
+    const ranAway = isOverdue || stryker.hitCount > hitLimit;
+    [active, isOverdue] = [undefined, false];
+    if (ranAway) return { status: 'timeout' };
     if (!failure) return { status: 'survived' };
     const { test, message } = failure;
     // An earlier mutant may have spoilt what the tests share. Then the test fails without this one.

@@ -14,7 +14,7 @@ export default {
   concurrency: 1,
   // The runner cannot unload the copies of the code that it loads.
   maxTestRunnerReuse: 500,
-  // A busy machine must not pass for a kill. Stryker stops most endless loops by counting.
+  // A busy machine must not pass for a kill. The runner ends a runaway sooner, by its CPU time.
   timeoutMS: 60_000,
   incremental: true,
   incrementalFile: 'scripts/mutation/reports/incremental.json',

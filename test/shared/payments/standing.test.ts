@@ -30,6 +30,11 @@ describe('beside a post-dated cheque', () => {
     expect(tooEarly(await guarantee([written, later]))).toEqual(['not_yet_valid', idOf(later)]);
   });
 
+  test('the cheque may wait with no guarantee', async () => {
+    const written = await cheque(alice, shop, { notBefore });
+    expect(dueWithCheque(treeOf(written))).toEqual([idOf(written)]);
+  });
+
   test('a grant must be in date already', async () => {
     const early = await grant(alice, bob, { notBefore });
     const written = await cheque(bob, shop, { notBefore, proofs: [early] });

@@ -1,5 +1,6 @@
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
+import { decide } from '../../../shared/saproxy/authorise.js';
 import { findQuorum } from '../../../shared/saproxy/quorum.js';
 
 const mostly = (usual, unusual) =>
@@ -61,4 +62,48 @@ test('the search for a quorum agrees with trying every way to seat the voices', 
     },
   );
   expect(answers.size).toBe(2);
+});
+
+describe('among directors', () => {
+  const director = { role: 'director', by: 'acme' };
+  const some = (atLeast) => ({ atLeast, of: [director] });
+  const board = (length, more?) =>
+    Array.from({ length }, (_, index) => ({
+      principal: `${index}`,
+      signer: `${index}`,
+      hands: 1n << BigInt(index),
+      is: (party) => party === director,
+      ...more?.(index),
+    }));
+
+  test('small groups will do, where the large ones could not both be met', () => {
+    const either = { atLeast: 2, of: [some(3), some(3), some(1), some(1)] };
+    expect(findQuorum(either, board(3))).toHaveLength(2);
+  });
+
+  const oneDelegate = (index) => (index < 2 ? { signer: 'one', hands: 1n } : {});
+
+  test.each([
+    ['in nested groups', { all: [{ all: [some(8), some(8)] }] }, board(15)],
+    ['as two share a delegate', { all: [some(8), some(8)] }, board(16, oneDelegate)],
+    ['of a name', { all: [some(8), some(4), 'absent'] }, board(16)],
+  ])('a board that is one short %s is refused with no search', (_, requirement, voices) => {
+    const effort = { steps: 0 };
+    expect(findQuorum(requirement, voices, effort)).toBeUndefined();
+    expect(effort.steps).toBeLessThanOrEqual(3 * voices.length);
+  });
+
+  test('a search that only keys can settle stops at the step limit', () => {
+    const sharingAKey = board(16, (index) => (index === 15 ? { hands: 1n << 14n } : {}));
+    const require = { all: [some(8), some(8)] };
+    const action = { actions: ['sell'], voices: sharingAKey };
+    const policy = { rules: [{ actions: ['sell'], require }] };
+    expect(() => findQuorum(require, sharingAKey)).toThrow('over 50000 steps');
+    expect(() => decide(policy, action)).toThrow('over 50000 steps');
+  });
+
+  test('a search may take the last step that is allowed', () => {
+    expect(findQuorum(director, board(1), { steps: 49_998 })).toHaveLength(1);
+    expect(() => findQuorum(director, board(1), { steps: 49_999 })).toThrow('steps');
+  });
 });

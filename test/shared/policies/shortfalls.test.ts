@@ -79,11 +79,14 @@ describe('a consent of its own', () => {
 
   test('is worth asking of a principal that has not spoken', () => {
     expect(helps(both, [voice('a', [director])], 'b', [auditor])).toBe(true);
+    expect(helps(both, [voice('a', [director])], 'b', [])).toBe(true);
   });
 
   test('is not worth asking of one that already fills a seat', () => {
     expect(helps(both, [voice('a', [director])], 'a', [director, auditor])).toBe(false);
     expect(helps(both, [voice('b'), voice('a', [director])], 'a', [auditor])).toBe(false);
+    const three = paying({ all: [director, auditor, clerk] });
+    expect(helps(three, [voice('b'), voice('a', [director])], 'a', [auditor])).toBe(false);
   });
 
   test('is not worth asking of one that fills a seat through a delegate, or as one', () => {
@@ -104,13 +107,15 @@ test('a voice counts in each place where it fills any one seat', () => {
   const { rules } = paying({ all: [clerk, group] }, { roles: [director, auditor] });
   const one = voice('a', [director]);
   expect(placesFilled(rules, one)).toEqual([false, true, false, true, false]);
+  expect(placesFilled(rules, voice('e', [auditor]))).toEqual([false, false, true, false, false]);
   expect([isNamed(rules, one), isNamed(rules, voice('e'))]).toEqual([true, false]);
 });
 
 test.each([
   [{ all: ['a', { all: ['b', 'c'] }] }, 3],
   [{ atLeast: 2, of: [{ all: ['a', 'b', 'c'] }, 'd', { all: ['a', 'b'] }] }, 3],
-  [{ atLeast: 3, of: [{ all: ['a', 'b'] }, director] }, 3],
+  [{ atLeast: 4, of: [{ all: ['a', 'b'] }, director] }, 4],
+  [{ all: ['a', 'b', { atLeast: 2, of: [director] }] }, 4],
 ])('%j can be met by as few as %i', (requirement, fewest) => {
   expect(fewestVoices(requirement)).toBe(fewest);
 });

@@ -103,7 +103,7 @@ test.each([
   ['0.00 GBP', 'not above zero'],
   ['1 ABC', 'not an ISO 4217 code'],
   ['10000000000000000.00 GBP', 'too large'],
-  [`${'0'.repeat(40)}1 GBP`, 'too long'],
+  [`${'0'.repeat(40)}1 GBP`, `"${'0'.repeat(40)}" is too long`],
   ['\u001b[2J', '"\\u001b[2J"'],
 ])('%j is refused with its reason', (text, words) => {
   const refusal = { code: 'malformed', rule: expect.stringContaining(words) };

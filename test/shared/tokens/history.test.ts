@@ -1,8 +1,11 @@
 import { describe, expect, test } from 'vitest';
 import { idOf } from '../../../client/verify.js';
+import { checkRevoker } from '../../../shared/saproxy/revocation.js';
+import { audienceOf } from '../../../shared/saproxy/verify.js';
 import { openCheques } from '../../support/cheques.js';
 import { tamper } from '../../support/forgery.js';
 import { allow, assign, DAY, NOW, outcome, pay, revoke } from '../../support/realm.js';
+import { treesIn } from '../../support/trees.js';
 
 const realm = await openCheques();
 const { alice, bob, bank, shop, mallory, cheque, grant, guarantee, receipt, redeem } = realm;
@@ -78,6 +81,12 @@ describe('a revocation', async () => {
     expect(await judge(mallory, written, options, [await assign(bob, mallory, 'director')])).toBe(
       'not_authorised',
     );
+  });
+
+  test("is for its own signer, and a stranger's stops no cheque where no policy is known", async () => {
+    const top = treesIn(realm).topOf(await revoke(mallory, written));
+    expect(audienceOf(top)).toBe(mallory.name);
+    expect(() => checkRevoker(top, top.target)).toThrow('may not revoke');
   });
 
   test('of a guarantee, a receipt or a revocation is refused', async () => {

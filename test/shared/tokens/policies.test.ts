@@ -33,6 +33,7 @@ describe('a policy is refused when it is set, with the path of the mistake', () 
     [needing({ atLeast: 2, of: [{ all: [director] }] }), at, 'can never be met'],
     [needing({ all: [director, a, { atLeast: 2, of: [a, b] }] }), at, 'can never be met'],
     [needing({ atLeast: 1, of: [b, { all: [a, a] }] }), `${at}.of[1]`, 'can never be met'],
+    [needing({ all: [b, { all: [a, a] }] }), `${at}.all[1]`, 'can never be met'],
     [needing({ all: [a, { atLeast: 16, of: [director] }] }), at, 'over 16 voices'],
     [needing(a, { upTo: { currency: 'GBP', minor: '1.5' } }), 'rules[0].upTo.minor', 'whole'],
     [needing(a, { unless: b }), 'rules[0].unless', 'not a known field'],
@@ -58,6 +59,15 @@ describe('a policy is refused when it is set, with the path of the mistake', () 
     }
   });
 
+  test.each([
+    { atLeast: 3, of: [a, director] },
+    { atLeast: 2, of: [a, { all: [director] }] },
+    { atLeast: 1, of: [{ all: [director] }, { all: [auditor] }] },
+    { all: [a, { roles: [director, auditor] }] },
+  ])('%j is accepted, since a role can always be given to more people', (require) => {
+    expect(read(needing(require))).toEqual(needing(require));
+  });
+
   test('one that is endless or huge is too large, not a crash', () => {
     const endless = { all: [] };
     endless.all.push(endless);
@@ -78,6 +88,7 @@ describe('a policy is refused when it is set, with the path of the mistake', () 
 });
 
 describe('voices fill seats', async () => {
+  const oneOfEach = parsePolicy(needing({ all: [director, auditor] }));
   const { consent, request } = about({ object: 'land', rights: { actions: ['sell'] } });
   const people = await realm.cast(...times(16, (index) => `p${index}`));
   /** The server assembles a consent from each person in turn, in the roles listed for it. */
@@ -93,7 +104,7 @@ describe('voices fill seats', async () => {
 
   test('a voice that fits two seats takes the one that only it can fill', async () => {
     const under = await signedBy([director, auditor], [director]);
-    expect(outcome(under(needing({ all: [director, auditor] })))).toBe('ok');
+    expect(outcome(under(oneOfEach))).toBe('ok');
     expect(outcome(under(needing({ all: [director, auditor, a] })))).toBe('not_authorised');
   });
 

@@ -127,6 +127,14 @@ describe('roots', () => {
   });
 });
 
+test.each([
+  ['now must be a time', { now: Number.NaN, audience: shop.name }],
+  ['audience is required', { now: NOW }],
+])('the verifier cannot be made to skip a check: %s', (words, circumstances) => {
+  const trust = { roots: trustRoots(realm.roots) };
+  expect(() => verify(bundle, trust, { revoked: new Set(), ...circumstances })).toThrow(words);
+});
+
 describe('the cache of checked signatures', () => {
   const circumstances = { now: NOW, audience: shop.name, revoked: new Set() };
   const warm = () => {
