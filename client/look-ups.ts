@@ -23,7 +23,9 @@ export function lookUpsOver(api: Api, name: string): LookUps {
       (await showing(api.getCheque, id, named).catch(ifNotFound))?.bundle ?? id,
     cheque: (id, named) => showing(api.getCheque, id, named),
     async refundable(id, named) {
-      const { bundle, refundable, refunds, redeemed } = await showing(api.getCheque, id, named);
+      // One who sees the cheque by name may still need its proofs to be shown the terms.
+      const query = { id, ...listed(named) };
+      const { bundle, refundable, refunds, redeemed } = await api.getCheque(query);
       return refundable
         ? { ...refundable, bundle }
         : refuseRefund(id, { refund: !!refunds, redeemed: !!redeemed });
@@ -38,6 +40,10 @@ export function lookUpsOver(api: Api, name: string): LookUps {
   };
 }
 
+function listed({ as, proofs }: NamedProofs): { as?: string; proofs?: string } {
+  return { as: as?.join() || undefined, proofs: proofs?.join() || undefined };
+}
+
 /** Asks by name first, which any release of the bank understands, and then with the proofs. */
 async function showing<T>(
   get: (input: { id: string; as?: string; proofs?: string }) => Promise<T>,
@@ -48,7 +54,7 @@ async function showing<T>(
     return await get({ id });
   } catch (error) {
     ifNotFound(error);
-    const [as, proofs] = [named.as, named.proofs].map((ids) => ids?.join() || undefined);
+    const { as, proofs } = listed(named);
     if (!as && !proofs) throw error;
     return get({ id, as, proofs }).catch((cause: unknown) => {
       throw isUnknownField(cause) ? error : cause;

@@ -68,6 +68,22 @@ describe.each(['hosted', 'ES256'])('a clerk with a %s key and no right to read',
   });
 });
 
+it.each(['hosted', 'ES256'])(
+  'is made on a grant by a %s clerk who paid the cheque',
+  async (key) => {
+    const [shop, clerk] = [await bank.person('shop'), await bank.person('clerk', { key })];
+    await bank.operator.deposit({ id: clerk.account, amount: gbp(20) });
+    const terms = { account: clerk.account, to: shop.name, amount: gbp(20) };
+    const { id: cheque } = await clerk.writeCheque(terms);
+    await clerk.guarantee({ cheque });
+    await shop.redeem({ cheque });
+    const rights = { actions: ['pay'] };
+    const { id } = await shop.grant({ to: clerk.name, object: shop.object, rights });
+    expect(await codeOf(clerk.refund({ cheque }))).toBe('wrong_recipient');
+    expect(await clerk.refund({ cheque, proofs: [id] })).toMatchObject({ status: 'paid' });
+  },
+);
+
 it('is refused a guarantee and a redemption, even with all its consents', async () => {
   const { alice, ann, ben, id } = await waitingRefund();
   await ben.consent({ cheque: id });
