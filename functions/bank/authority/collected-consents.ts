@@ -63,8 +63,8 @@ export async function dormantConsents(
 }
 
 function servesFor(earlier: Consent, offered: Consent, now: number): boolean {
-  const gist = ({ signer, claims: { to, as, proofs } }: Consent): string =>
-    canonicalJson([signer, to, as?.toSorted(), proofs?.toSorted()]);
+  const gist = ({ signer, claims: { to, as, proofs, participants } }: Consent): string =>
+    canonicalJson([signer, to, as?.toSorted(), proofs?.toSorted(), participants?.toSorted()]);
   const [old, next] = [earlier.claims, offered.claims];
   // The same call made a little later gives a consent that ends a little later. Made when more than
   // a tenth of the first one's life has gone, it is a renewal.

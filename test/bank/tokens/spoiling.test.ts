@@ -74,6 +74,14 @@ describe('on a joint account', () => {
     expect(await codeOf(ann.guarantee({ cheque: cheque.id }))).toBe('ok');
   });
 
+  it('a list of participants is not dropped as a repeat of a consent that had none', async () => {
+    const cheque = await ann.writeCheque(acme.cheque(shop, 100));
+    const as = [(await ben.listHeldRoles()).items[0].bundle];
+    await consentTo(ben, cheque, { as });
+    const participants = [ann.name, ben.name, cat.name];
+    expect(await codeOf(consentTo(ben, cheque, { as, participants }))).toBe('objective_mismatch');
+  });
+
   it('a consent that is not needed does not cut the guarantee short', async () => {
     for (const [signer, pounds] of [
       [ann, 100],
