@@ -70,6 +70,12 @@ function suspendSigner({ random, cheque, anyone }) {
   return [{ type: 'suspend', op: { name: random.pick(tokens)?.by ?? anyone() } }];
 }
 
+const presentDormant = ({ m }) =>
+  Object.values(m.cheques)
+    .filter((each) => each.status === 'issued' && !each.refunds && m.isDormant(each))
+    .slice(-2)
+    .map(({ id, to }) => ({ type: 'guarantee', op: { id, by: to, form: 'bare' } }));
+
 const reinstateAll = ({ m }) =>
   Object.values(m.people)
     .filter(({ suspended }) => suspended)
@@ -78,6 +84,7 @@ const reinstateAll = ({ m }) =>
 export const SUSPENSION = inTurn(
   { types: ['writeCheque', 'writeCheque', 'deposit'], size: 3 },
   { steps: suspendSigner },
+  { steps: presentDormant },
   {
     types: [
       'writeCheque',
@@ -164,7 +171,7 @@ function passOn(s) {
 const onGrant = (size, ...types) => ({ types, size, among: 'grant' });
 
 /** An allowance is spent on either side of midnight, and some of it is given back afterwards. */
-export const ALLOWANCES = inTurn(
+const ALLOWANCES = inTurn(
   { steps: allowOrders, beforeMidnight: 200 },
   { types: ['order'], size: 4 },
   { steps: fundAndAllow },
@@ -184,14 +191,16 @@ export const REFUNDS = {
 
 export const REVERSALS = { types: ['reverse', 'reverse', 'deposit'], among: 'account', size: 5 };
 
-/** For one cheque, for one account's funds, and for one budget. */
+/** For one cheque, for one account's funds, for one budget, and for one allowance. */
 export const RACES = [
   { types: ['guarantee', 'redeem', 'redeem', 'endCheque', 'readCheque'], among: 'cheque', size: 6 },
   { types: ['guarantee', 'guarantee', 'redeem', 'withdraw'], among: 'account', size: 6 },
-  inTurn(
-    { steps: fundAndGrant },
-    { types: ['writeCheque'], onGrant: 1, size: 5 },
-    { types: ['guarantee', 'guarantee', 'redeem'], among: 'grant', size: 8 },
+  ...[fundAndGrant, fundAndAllow].map((steps) =>
+    inTurn(
+      { steps },
+      { types: ['writeCheque'], onGrant: 1, size: 5 },
+      onGrant(8, 'guarantee', 'guarantee', 'redeem'),
+    ),
   ),
 ];
 

@@ -79,6 +79,15 @@ const MIXED = Object.keys(OPERATIONS)
   .filter((type) => OPERATIONS[type].choose && !OPERATIONS[type].isExact)
   .flatMap((type) => Array(WEIGHTS[type] ?? 1).fill(type));
 
+/** Deals from a shuffled pack, so that even a short run tries every kind. */
+function packOf(random, cards) {
+  const pack = [];
+  return () => {
+    if (pack.length === 0) pack.push(...random.shuffled(cards));
+    return pack.pop();
+  };
+}
+
 /** Given `rushes`, a scene plays only those. */
 export function createScene(world, random, number, { totals, rushes, midnight }) {
   const m = createModel(totals);
@@ -163,16 +172,10 @@ export function createScene(world, random, number, { totals, rushes, midnight })
     };
   }
 
-  /** Dealt from a shuffled pack, so that even a short run tries every kind. */
-  const pack = [];
-  function deal() {
-    if (pack.length === 0) pack.push(...random.shuffled(MIXED));
-    return pack.pop();
-  }
+  const [deal, dealRush] = [packOf(random, MIXED), packOf(random, rushes ?? RUSHES)];
 
   s.chooseRound = () => {
-    const rush =
-      s.focus.next ?? (rushes || random.chance(0.4) ? random.pick(rushes ?? RUSHES) : undefined);
+    const rush = s.focus.next ?? (rushes || random.chance(0.4) ? dealRush() : undefined);
     const wait = midnight - rush?.beforeMidnight - world.now();
     if (wait > 0) world.advance(wait);
     refocus(rush);

@@ -2,7 +2,7 @@
 import { describe, expect, it } from 'vitest';
 import { Setback } from '../../functions/store/engine.js';
 import { memoryEngine } from '../../local/embedded/engine.js';
-import { ALLOWANCES, inTurn, RACES, REFUNDS, REVERSALS, SUSPENSION } from './rushes.js';
+import { inTurn, RACES, REFUNDS, REVERSALS, SUSPENSION } from './rushes.js';
 import { simulate } from './simulate.js';
 
 const withoutConditions = (isUnguarded) => (engine) => ({
@@ -52,7 +52,7 @@ const failureOf = async (sabotage, rushes) =>
     (error) => error,
   );
 
-const [forCheque, forFunds, forBudget] = RACES;
+const [forCheque, forFunds, forBudget, forAllowance] = RACES;
 const WRITE = { types: ['writeCheque'], size: 4 };
 const PAY = { types: ['guarantee', 'redeem'], size: 6 };
 
@@ -74,7 +74,7 @@ describe('the simulation fails, with its seed and history, without', { timeout: 
     [
       "the condition on a period's allowance",
       withoutConditionsOn(/^budget#.*:per/),
-      [ALLOWANCES],
+      [forAllowance],
       /budget_exceeded/,
     ],
     [

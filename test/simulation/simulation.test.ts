@@ -8,60 +8,52 @@ import { passkeyRoutes } from '../../shared/api/routes/passkeys.js';
 import { FAULTS } from './dice.js';
 import { simulate } from './simulate.js';
 
-const PATIENCE_MS = 900_000;
-
 const run = async (options) => simulate({ ...(await memoryEngine()), ...options });
 
-it(
-  'loses no money in 2,000 operations with faults on a tenth of the calls',
-  async () => {
-    const { operations, faults, outcomes, routes, audit } = await run({
-      seed: 1,
-      operations: 2000,
-    });
-    expect(audit).toMatchObject({ ok: true, inUse: [] });
+const { getRelyingParty: _, ...forPasskeys } = passkeyRoutes;
 
-    // The run is worth something only if all this really happened in it.
-    expect(operations).toBeGreaterThanOrEqual(2000);
+/** A run is worth something only if all this really happens in it. */
+const WANTED = [
+  ...FAULTS.filter((name) => name !== 'keyNotYetUsable'),
+  'overlaps',
+  ...Object.keys({ ...principalRoutes, ...operateRoutes, ...forPasskeys }),
+  'guarantee insufficient_funds',
+  'guarantee budget_exceeded',
+  'guarantee not_authorised',
+  'redeem ok',
+  'redeem already_redeemed',
+  'endCheque already_guaranteed',
+  'refund ok',
+  'refund refund_exceeded',
+  'presentRefund ok',
+  'listSignable ok',
+  'readAccount not_found',
+  'reverse ok',
+  'suspend ok',
+  'withPasskey ok',
+  'withPasskey assertion_refused',
+  'withPasskey unauthenticated',
+  'followUp ok',
+  'replay ok',
+  'replay assertion_refused',
+  'changePasskeys ok',
+  'listWaiting ok',
+  'decide ok',
+  'decide already_spent',
+];
+
+it('loses no money with faults on a tenth of the calls', { timeout: 900_000 }, async () => {
+  let unseen = WANTED;
+  // Any change to the bank changes what a seed does, so it takes as many as that needs.
+  for (let seed = 1; seed <= 8 && unseen.length > 0; seed++) {
+    const { faults, outcomes, routes, audit } = await run({ seed, operations: 1000 });
+    expect(audit).toMatchObject({ ok: true, inUse: [] });
     const injected = FAULTS.reduce((sum, fault) => sum + faults[fault], 0);
     expect(injected / faults.calls).toBeCloseTo(0.1, 1);
-    const rare = ['keyNotYetUsable'];
-    expect([...FAULTS, 'overlaps'].filter((name) => !faults[name] && !rare.includes(name))).toEqual(
-      [],
-    );
-    const { getRelyingParty: _, ...forPasskeys } = passkeyRoutes;
-    const offered = Object.keys({ ...principalRoutes, ...operateRoutes, ...forPasskeys });
-    expect(offered.filter((route) => !routes.has(route))).toEqual([]);
-    expect(Object.keys(outcomes)).toEqual(
-      expect.arrayContaining([
-        'guarantee insufficient_funds',
-        'guarantee budget_exceeded',
-        'guarantee not_authorised',
-        'redeem ok',
-        'redeem already_redeemed',
-        'endCheque already_guaranteed',
-        'refund ok',
-        'refund refund_exceeded',
-        'presentRefund ok',
-        'listSignable ok',
-        'readAccount not_found',
-        'reverse ok',
-        'suspend ok',
-        'withPasskey ok',
-        'withPasskey assertion_refused',
-        'withPasskey unauthenticated',
-        'followUp ok',
-        'replay ok',
-        'replay assertion_refused',
-        'changePasskeys ok',
-        'listWaiting ok',
-        'decide ok',
-        'decide already_spent',
-      ]),
-    );
-  },
-  PATIENCE_MS,
-);
+    unseen = unseen.filter((name) => !faults[name] && !outcomes[name] && !routes.has(name));
+  }
+  expect(unseen).toEqual([]);
+});
 
 it('prints the same digest for a seed in another process, and another for the next seed', async () => {
   const command = 'run --silent simulate -- --seeds 5-6 --operations 80'.split(' ');
