@@ -22,6 +22,9 @@ import { Webhooks } from './webhooks.js';
 
 const FOR_PRINCIPALS = ['issue', 'guarantee', 'redeem', 'read', 'passkeys'] as const;
 
+/** Requests a second that take half of what the sweeper's first 16 queues can bear. */
+const ALL_QUEUES_ABOVE = 4000;
+
 export interface CountersignProps {
   /** The part of every name after the `@`, such as `bank.example.com`. It can never change. */
   readonly realm: string;
@@ -79,6 +82,8 @@ export class Countersign extends Construct {
     configure(functions.operate, keys.clientKeySettings);
     for (const name of callsPerSecond ? FOR_PRINCIPALS : [])
       configure(functions[name], { COUNTERSIGN_CALLS_PER_SECOND: String(callsPerSecond) });
+    for (const name of requestsPerSecond > ALL_QUEUES_ABOVE ? FOR_PRINCIPALS : [])
+      configure(functions[name], { COUNTERSIGN_ALL_QUEUES: 'true' });
     this.accepted = this.setUp(functions, {
       Realm: realm,
       Table: table.tableName,

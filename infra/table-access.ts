@@ -11,6 +11,7 @@ import type { FunctionName } from './roles.js';
 const SAMPLES = {
   realm: keys.realm().pk,
   principal: keys.principal('').pk,
+  bankVersion: keys.bankVersions()[0]?.pk,
   migration: keys.migration().pk,
   profile: keys.profile('').pk,
   externalId: keys.externalId('').pk,
@@ -129,6 +130,7 @@ const ACCESS: Record<FunctionName, Access> = {
       ...ANY_CHANGE,
       'realm',
       'principal',
+      'bankVersion',
       'publicKey',
       'spareKey',
       'account',
@@ -149,13 +151,13 @@ const ACCESS: Record<FunctionName, Access> = {
   site: {},
   sweep: { gets: ['realm', 'cheque'], indexes: ['due'], writes: [...HOLDS, 'inbox'] },
   renew: {
-    gets: ['realm', 'principal', 'token'],
+    gets: ['realm', 'principal', 'bankVersion', 'token'],
     indexes: ['due'],
-    writes: ['principal', 'token', 'inbox'],
+    writes: ['principal', 'bankVersion', 'token', 'inbox'],
   },
   'set-up': {
-    gets: ['realm', 'principal', 'publicKey', 'token'],
-    writes: ['realm', 'migration', 'principal', 'publicKey', 'token'],
+    gets: ['realm', 'principal', 'bankVersion', 'publicKey', 'token'],
+    writes: ['realm', 'migration', 'principal', 'bankVersion', 'publicKey', 'token'],
   },
   // It can write no balance, entry or token, and has no key.
   migrate: {

@@ -33,16 +33,19 @@ export function listedOn(account: string): Sieve {
   return (row) => tailOf(row).startsWith(mark) || row.key.pk.startsWith(`cheque#${tailOf(row)}`);
 }
 
-/** The partition of the sweeper's queue that has all of an account's open cheques. */
-export function queueOf(account: string): string {
-  return due.cheque(sha256(account));
+/** The partition of the sweeper's queue where an account's open cheques are put. */
+export function queueOf(account: string, allQueues?: boolean): string {
+  return due.cheque(sha256(account), allQueues);
 }
 
 /** The marks are digits, since the sweeper of an earlier release reads a position as a number. */
-export function queuePlaceOf(cheque: ChequeState): Required<Pick<Placement, 'due' | 'dueAt'>> {
+export function queuePlaceOf(
+  cheque: ChequeState,
+  allQueues?: boolean,
+): Required<Pick<Placement, 'due' | 'dueAt'>> {
   const { account, payee, id } = cheque;
   const tail = markOf(account) + markOf(payee) + digitsOf(id, 12);
-  return { due: queueOf(account), dueAt: `${sortable(sweepAt(cheque))}.${tail}` };
+  return { due: queueOf(account, allQueues), dueAt: `${sortable(sweepAt(cheque))}.${tail}` };
 }
 
 export function queuedOn(account: string): Sieve {

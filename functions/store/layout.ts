@@ -13,6 +13,7 @@ import type {
 } from './passkey-records.js';
 import type {
   AccountRecord,
+  BankVersionRecord,
   BudgetRecord,
   CheckpointRecord,
   ConsenterRecord,
@@ -44,7 +45,10 @@ import type {
 const CREDIT_SHARDS = 64;
 /** Partitions limit only throughput, so entries, events and received lists need fewer. */
 const LIST_SHARDS = 8;
-const DUE_SHARDS = 16;
+/** Version 0.1 sweeps only the first half of these. */
+const DUE_SHARDS = 32;
+/** Each guarantee reads one. */
+const BANK_VERSION_SHARDS = 16;
 /** Only an operator's transfers write these, and reading the totals queries each. */
 const TOTAL_SHARDS = 16;
 /** Nothing lists the external account, so it can spread as widely as it likes. */
@@ -79,6 +83,8 @@ export const keys = {
   realm: (): Ref<RealmRecord> => main('realm', 'this'),
   migration: (): Ref<MigrationRecord> => main('migration', 'this'),
   principal: (name: string): Ref<PrincipalRecord> => main('principal', name),
+  bankVersions: (): Ref<BankVersionRecord>[] =>
+    shardsOf('bank-version', BANK_VERSION_SHARDS).map((pk) => main(pk)),
   profile: (name: string): Ref<ProfileRecord> => main('profile', name),
   externalId: (id: string): Ref<KeyRecord> => main('external', sha256(id)),
   /** Where a principal stands now, or one immutable version of that. */
@@ -194,7 +200,8 @@ function receivedShards(kind: string): number {
 
 /** Partitions of the index `due`. */
 export const due = {
-  cheque: (hash: string): string => shardOf('cheques', hash, DUE_SHARDS),
+  cheque: (hash: string, allQueues = false): string =>
+    shardOf('cheques', hash, allQueues ? DUE_SHARDS : DUE_SHARDS / 2),
   cheques: (): string[] => shardsOf('cheques', DUE_SHARDS),
   /** The holds that an earlier release left in another account's queue. */
   earlierHolds: (account: string): string => `holds#${account}`,

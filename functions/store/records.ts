@@ -33,6 +33,11 @@ export interface PrincipalRecord {
   apiKeyHash?: string;
 }
 
+/** The version of the bank's own record, as of its last change. */
+export interface BankVersionRecord {
+  version: number;
+}
+
 /** What an operator has set. Every principal but the service's own has one, which lists it. */
 export interface ProfileRecord {
   version: number;

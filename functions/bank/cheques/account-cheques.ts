@@ -23,7 +23,7 @@ export async function chequesOn(
   const list: List = held
     ? {
         index: 'due',
-        partitions: [queueOf(id), due.earlierHolds(id)],
+        partitions: [...new Set([queueOf(id), queueOf(id, true)]), due.earlierHolds(id)],
         sieve: queuedOn(id),
         batch: KEYS_AT_A_TIME,
       }

@@ -8,11 +8,9 @@ import { dueWithCheque } from '../../../shared/payments/post-dating.js';
 import { checkNotRefund } from '../../../shared/payments/refund.js';
 import { checkRoomToRedeem } from '../../../shared/payments/room.js';
 import { formatSeconds } from '../../../shared/saproxy/claims.js';
-import { bankOf } from '../../../shared/saproxy/party.js';
 import { type RefusalCode, refuse } from '../../../shared/saproxy/refusal.js';
 import { bundleOf, type Tree, type TreeNode } from '../../../shared/saproxy/tree.js';
 import { inForce, windowOf } from '../../../shared/saproxy/validity.js';
-import { keys } from '../../store/layout.js';
 import type { PrincipalRecord } from '../../store/records.js';
 import { debit } from '../accounts/funds.js';
 import { chargeBudgets } from '../authority/budgets.js';
@@ -58,7 +56,7 @@ export async function guarantee(
   const [found, warnings] = await Promise.all([
     loadCase(attempt, cheque),
     warningsOfGuarantee(attempt, cheque),
-    attempt.get(keys.principal(bankOf(attempt.realm))),
+    attempt.bankRecord(),
   ]);
   const { state } = found;
   checkOpen(state, now);

@@ -2,9 +2,7 @@
 // no function may sign with both a client's key and the bank's.
 
 import type { GuaranteedCheque } from '../../../shared/api/cheques.js';
-import { bankOf } from '../../../shared/saproxy/party.js';
 import { nameOf } from '../../store/item.js';
-import { keys } from '../../store/layout.js';
 import type { PrincipalRecord } from '../../store/records.js';
 import type { Put, Write } from '../../store/writes.js';
 import type { Attempt, Outcome } from '../core/bank.js';
@@ -27,7 +25,7 @@ export async function writeGuaranteedCheque(
     // A feed is in order of time, and `cheque.issued` must come first.
     recordCheque({ ...attempt, nowMs: attempt.nowMs - 1 }, tree),
     warningsOfGuarantee(attempt, tree.top),
-    attempt.get(keys.principal(bankOf(attempt.realm))),
+    attempt.bankRecord(),
   ]);
   const { state } = found;
   if (state.version > 0 || 'refusal' in written) return written;

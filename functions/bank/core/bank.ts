@@ -6,7 +6,9 @@ import type { Vault } from '../../keys/vault.js';
 import type { Connection } from '../../store/connection.js';
 import { keys } from '../../store/layout.js';
 import { createReader, type Get } from '../../store/reader.js';
+import type { PrincipalRecord } from '../../store/records.js';
 import type { Write } from '../../store/writes.js';
+import { bankRecordReader, type ReadBankRecord } from './bank-record.js';
 
 export type Log = Record<
   'info' | 'warn' | 'error',
@@ -25,18 +27,23 @@ export interface Bank {
   log: Log;
   /** The limit of each principal that has none of its own. Left out, those have none. */
   callsPerSecond?: number;
+  /** Spreads open cheques over all the sweeper's queues, and not only those that version 0.1 sweeps. */
+  allQueues?: boolean;
   /** Where the console is, and so the only place at which passkeys work. */
   origin?: string;
   webAuthn: () => Promise<typeof import('../../keys/webauthn.js')>;
   trust: () => Promise<Trust>;
+  readBankRecord: ReadBankRecord;
 }
 
 /** One try at an operation: one reading of the clock, and one reading of each item. */
-export interface Attempt extends Omit<Bank, 'trust'> {
+export interface Attempt extends Omit<Bank, 'trust' | 'readBankRecord'> {
   nowMs: number;
   now: number;
   get: Get;
   trust: Trust;
+  /** The bank's own record, for signing and judging. Whatever changes it reads it with `get`. */
+  bankRecord: () => Promise<PrincipalRecord | undefined>;
   /** Bundles signed for this call so far, by draft. A later attempt reuses them. */
   signed: Map<string, string>;
   /** The ids of tokens made in this attempt, which need no read to know that they are not stored. */
@@ -66,7 +73,7 @@ export type Outcome<T> =
 
 export type BankOptions = Pick<
   Bank,
-  'realm' | 'db' | 'vault' | 'log' | 'callsPerSecond' | 'origin'
+  'realm' | 'db' | 'vault' | 'log' | 'callsPerSecond' | 'allQueues' | 'origin'
 > &
   Partial<Pick<Bank, 'clock' | 'random' | 'webAuthn'>>;
 
@@ -83,6 +90,7 @@ export function createBank({
     clock,
     random,
     webAuthn,
+    readBankRecord: bankRecordReader(options.realm, () => options.db.random()),
     async trust() {
       if (trust) return trust;
       const record = await createReader(options.db)(keys.realm());
@@ -96,12 +104,18 @@ export function createBank({
 export async function begin(bank: Bank, signed: Attempt['signed'] = new Map()): Promise<Attempt> {
   const trust = await bank.trust();
   const nowMs = bank.clock();
+  const get = createReader(bank.db);
+  let record: Promise<PrincipalRecord | undefined> | undefined;
   return {
     ...bank,
     trust,
     nowMs,
     now: Math.floor(nowMs / 1000),
-    get: createReader(bank.db),
+    get,
+    bankRecord() {
+      record ??= bank.readBankRecord(get, nowMs);
+      return record;
+    },
     signed,
     fresh: new Set(),
   };

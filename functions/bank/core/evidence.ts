@@ -1,10 +1,11 @@
 import { suspendableIn } from '../../../shared/payments/suspension.js';
-import { joinBundles, splitBundle } from '../../../shared/saproxy/bundle.js';
+import { idOf, joinBundles, splitBundle } from '../../../shared/saproxy/bundle.js';
 import type { Kind } from '../../../shared/saproxy/claims.js';
 import { LIMITS } from '../../../shared/saproxy/limits.js';
+import { bankOf } from '../../../shared/saproxy/party.js';
 import { refuse } from '../../../shared/saproxy/refusal.js';
 import { parseToken, type Token } from '../../../shared/saproxy/token.js';
-import { beneath, pointersOf, type Tree, type TreeNode } from '../../../shared/saproxy/tree.js';
+import { beneath, is, pointersOf, type Tree, type TreeNode } from '../../../shared/saproxy/tree.js';
 import { inForce } from '../../../shared/saproxy/validity.js';
 import {
   audienceOf,
@@ -32,6 +33,14 @@ export function open<K extends Kind>(attempt: Attempt, bundle: string, ...kinds:
   return tree as Tree<K>;
 }
 
+/** Every guarantee rests on the bank's newest certificate, so the bank's record answers for that. */
+async function bankCertificate(attempt: Attempt, id: string): Promise<TokenRecord | undefined> {
+  const bank = await attempt.bankRecord();
+  return bank && !bank.revoked && idOf(bank.certificate) === id
+    ? { kind: 'certificate', text: bank.certificate }
+    : attempt.get(keys.token(id));
+}
+
 /** Adds to a stored token all that is beneath it. It asks nobody's leave, so no caller's bundle comes here. */
 async function complete(attempt: Attempt, bundle: string): Promise<Token[]> {
   const { roots, cache } = attempt.trust;
@@ -48,7 +57,13 @@ async function complete(attempt: Attempt, bundle: string): Promise<Token[]> {
     const lacking = [...wanted]
       .filter((id) => !found.has(id) && !roots.has(id))
       .slice(0, LIMITS.bundleTokens);
-    const records = await Promise.all(lacking.map((id) => attempt.get(keys.token(id))));
+    const isBanks = (id: string): boolean =>
+      tokens.some(({ claims }) => claims.kind === 'guarantee' && claims.iss === id);
+    const records = await Promise.all(
+      lacking.map((id) =>
+        isBanks(id) ? bankCertificate(attempt, id) : attempt.get(keys.token(id)),
+      ),
+    );
     fresh = records.flatMap((record) => record?.text ?? []);
   }
   return [...found.values()];
@@ -93,13 +108,14 @@ export async function tokenRecords(
   attempt: Attempt,
   nodes: readonly TreeNode[],
 ): Promise<(TokenRecord | undefined)[]> {
-  // Roots are in the realm's record, and are never revoked.
   const records = Promise.all(
-    nodes.map((node) =>
-      node.certificate && !attempt.fresh.has(node.id)
-        ? attempt.get(keys.token(node.id))
-        : undefined,
-    ),
+    nodes.map((node) => {
+      // Roots are in the realm's record, and are never revoked.
+      if (!node.certificate || attempt.fresh.has(node.id)) return undefined;
+      return is(node, 'certificate') && node.claims.to === bankOf(attempt.realm)
+        ? bankCertificate(attempt, node.id)
+        : attempt.get(keys.token(node.id));
+    }),
   );
   return (await Promise.all([records, suspendedAmong(attempt, nodes)]))[0];
 }

@@ -97,7 +97,9 @@ export function checkSignedByCaller(caller: PrincipalRecord, { top }: Tree): voi
 
 /** The root, the bank or the joint action authority, ready to sign. */
 export async function servicePrincipal(attempt: Attempt, name: string): Promise<PrincipalRecord> {
-  const principal = await attempt.get(keys.principal(`${name}@${attempt.realm}`));
+  const principal = await (name === 'bank'
+    ? attempt.bankRecord()
+    : attempt.get(keys.principal(`${name}@${attempt.realm}`)));
   if (!principal || principal.revoked || principal.exp <= attempt.now) {
     refuse(
       'unavailable',

@@ -13,6 +13,7 @@ import { due, keys, sortable } from '../../store/layout.js';
 import type { PrincipalRecord } from '../../store/records.js';
 import { atVersion, create, save, type Write } from '../../store/writes.js';
 import type { Attempt } from '../core/bank.js';
+import { versionMarksOf } from '../core/bank-record.js';
 import { keepTokens } from '../core/keep-tokens.js';
 import { servicePrincipal, signAs } from '../core/signing.js';
 import { notify } from '../events/notify.js';
@@ -28,8 +29,11 @@ export const MAX_LIVE_CERTIFICATES = 20;
 /** A self-held principal is told this many days before its certificate ends. */
 const WARNING_DAYS = [90, 30, 7, 1, 0];
 
-export function savePrincipal(principal: PrincipalRecord): Write {
-  return save(keys.principal(principal.name), principal, dueOf(principal));
+export function savePrincipal(principal: PrincipalRecord): Write[] {
+  return [
+    save(keys.principal(principal.name), principal, dueOf(principal)),
+    ...versionMarksOf(principal),
+  ];
 }
 
 /**
@@ -111,7 +115,7 @@ export async function certify(
     apiKeyHash,
   };
   writes.push(
-    savePrincipal(principal),
+    ...savePrincipal(principal),
     ...(await keepTokens(attempt, [top])),
     ...notify(attempt, [name], 'principal.certified', { kind: 'principal', id: name, version }),
   );

@@ -74,7 +74,7 @@ export async function replaceApiKey(
   return {
     body: { ...(await detailsOf(attempt, before)), apiKey },
     writes: [
-      savePrincipal({ ...before, version, apiKeyHash }),
+      ...savePrincipal({ ...before, version, apiKeyHash }),
       ...notify(attempt, [name], 'principal.api_key_replaced', {
         kind: 'principal',
         id: name,

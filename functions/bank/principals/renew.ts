@@ -100,5 +100,5 @@ async function warn(attempt: Attempt, name: string): Promise<Outcome<boolean>> {
     { expiresAt: formatSeconds(principal.exp) },
   );
   const saved = savePrincipal({ ...principal, version, expiryWarnedAt: now });
-  return { body: true, writes: [saved, ...events] };
+  return { body: true, writes: [...saved, ...events] };
 }

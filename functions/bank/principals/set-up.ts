@@ -79,7 +79,7 @@ async function setUpRoot(bank: Bank, keyName?: string): Promise<void> {
     save(keys.realm(), { version: 1, realm, roots: [certificate], revoked: [] }),
     // A new bank has nothing to migrate.
     save(keys.migration(), { version: 1, level: MIGRATION_LEVEL, scanned: 0 }),
-    savePrincipal({
+    ...savePrincipal({
       version: 1,
       name,
       ...key,

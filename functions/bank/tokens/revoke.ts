@@ -124,7 +124,7 @@ async function revokeKey(
   ];
   const revoked = subject.revoked || keyIdOf(subject.publicKey) === keyId;
   // Saved even if unchanged, so that a renewal of this key cannot slip in alongside.
-  const writes = [savePrincipal({ ...subject, version: subject.version + 1, revoked })];
+  const writes = savePrincipal({ ...subject, version: subject.version + 1, revoked });
   if (claims.to === bankOf(attempt.realm)) {
     const realm = (await attempt.get(keys.realm())) as RealmRecord;
     writes.push(
