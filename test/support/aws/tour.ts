@@ -1,7 +1,7 @@
 // Calls every route, and between them makes every kind of write that each function can.
 
 import { expect } from 'vitest';
-import { fileSigner, generateKey } from '../../../client/index.js';
+import { fileSigner, generateKey, sign } from '../../../client/index.js';
 import { idOf } from '../../../shared/saproxy/bundle.js';
 import { all, codeOf, gbp } from '../bank.js';
 
@@ -107,9 +107,10 @@ export async function tourOperations({ operator, anyone, person }) {
 }
 
 export async function tourRefunds({ person, pay }) {
+  const signer = fileSigner(generateKey());
   const [alice, clerk, shop] = [
     await person('alice', 500),
-    await person('clerk', 0, fileSigner(generateKey())),
+    await person('clerk', 0, signer),
     await person('shop'),
   ];
   const { id } = await alice.grant({
@@ -118,7 +119,16 @@ export async function tourRefunds({ person, pay }) {
     rights: { actions: ['pay'], budget: gbp(200), perMonth: gbp(300) },
   });
   const { bundle, cheque } = await pay(clerk, shop, { account: alice.account, proofs: [id] });
-  await shop.redeem({ bundle });
+  // The redemption brings the customer's request, which the bank has not seen.
+  const draft = { kind: 'request', to: shop.name, object: 'url:report', payment: bundle };
+  const request = await sign(
+    { signer, certificate: clerk.certificate },
+    { ...draft, rights: { actions: ['GET'] } },
+  );
+  await shop.redeem({ bundle, request });
+  expect(await all(clerk.listRequests({ direction: 'given' }))).toMatchObject([
+    { id: idOf(request) },
+  ]);
   expect((await shop.refund({ cheque, amount: gbp(25) })).status).toBe('paid');
   expect((await clerk.getGrant({ id })).remaining).toEqual(gbp(100));
 }
