@@ -204,7 +204,14 @@ export const RACES = [
   ),
 ];
 
+/** A follow-up has minutes to live, so it comes in the round after its touch. */
+const TOUCHES = inTurn(
+  { types: ['withPasskey'], size: 6 },
+  { types: ['followUp', 'replay'], size: 5 },
+);
+
 export const RUSHES = [
+  TOUCHES,
   ...RACES,
   { types: ['consentToObjective', 'decide', 'decide', 'order'], size: 6 },
   {

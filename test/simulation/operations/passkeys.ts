@@ -183,14 +183,16 @@ export const passkeyOperations = {
 
   followUp: {
     choose(s) {
-      const by = s.random.pick(holders(s));
-      const { calls } = s.callers[by];
-      const index = calls.findLastIndex(
-        ({ op, first, isFollowed }) =>
-          op.followUp && first.id && !isFollowed && isClearOf(s, op.exp),
-      );
+      const unfollowed = (name) =>
+        s.callers[name].calls.findLastIndex(
+          ({ op, first, isFollowed }) =>
+            op.followUp && first.id && !isFollowed && isClearOf(s, op.exp),
+        );
+      const by = s.random.pick(holders(s).filter((name) => unfollowed(name) >= 0));
+      if (!by) return undefined;
+      const [{ calls }, index] = [s.callers[by], unfollowed(by)];
       const { session } = chooseTouch(s, by);
-      if (index < 0 || !session) return undefined;
+      if (!session) return undefined;
       const {
         op: { passkey, exp },
         cheque: signedFor,
