@@ -11,9 +11,10 @@ const MEASURES: Record<string, string> = {
   limits: 'Input beyond each limit, and the worst input within them',
   redemption: 'What one redemption calls',
   cost: 'The AWS bill',
+  ceiling: 'The busiest item or partition, and the payments a second that it allows',
   lambda: "Starting the redeem function's bundle",
   engines: 'The embedded engine, beside DynamoDB Local',
-  throughput: 'Redemptions a second over HTTP, beside their bare calls to DynamoDB',
+  payments: 'Whole self-held payments a second, beside only their signatures and commits',
   contention: 'Many payers paying one provider',
   import: 'Importing customers, beside the bare calls',
   history: 'Calls and audits as history grows',
@@ -42,6 +43,7 @@ for (const signal of ['SIGINT', 'SIGTERM'])
 try {
   for (const name of asked.length > 0 ? asked : Object.keys(MEASURES)) {
     console.log(`\n${name}: ${MEASURES[name]}`);
+    const startedMs = performance.now();
     const { measure }: { measure(workshop: Workshop): Promise<Figure[]> } = await import(
       `./measures/${name}.js`
     );
@@ -49,6 +51,7 @@ try {
       figures.push(figure);
       console.log(formatFigure(figure));
     }
+    console.log(`  (took ${Math.round((performance.now() - startedMs) / 1000)} s)`);
   }
 } finally {
   await workshop.close();

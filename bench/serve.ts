@@ -13,12 +13,21 @@ export async function serveBank(
   ...flags: string[]
 ): Promise<{ url: string; operatorKey: string }> {
   const data = await mkdtemp(join(workshop.folder, 'bank-'));
-  const url = await serve(workshop, ['--data', data, '--port', '0', ...flags]);
+  const url = await serve(workshop, [
+    builtPath('cli/main.js'),
+    'serve',
+    '--data',
+    data,
+    '--port',
+    '0',
+    ...flags,
+  ]);
   return { url, operatorKey: (await readFile(join(data, 'operator.key'), 'utf8')).trim() };
 }
 
-async function serve(workshop: Workshop, flags: string[]): Promise<string> {
-  const child = spawn(process.execPath, [builtPath('cli/main.js'), 'serve', ...flags], {
+/** Runs Node with these arguments, and gives the address that it says it is listening on. */
+export async function serve(workshop: Workshop, args: string[]): Promise<string> {
+  const child = spawn(process.execPath, args, {
     env: childEnvironment(),
     stdio: ['ignore', 'pipe', 'inherit'],
   });
@@ -30,5 +39,5 @@ async function serve(workshop: Workshop, flags: string[]): Promise<string> {
     setImmediate(() => child.stdout.resume());
     return url;
   }
-  throw new Error('the bank ended before it was listening');
+  throw new Error('the server ended before it was listening');
 }

@@ -2,7 +2,7 @@
 import type { AttributeValue } from '@aws-sdk/client-dynamodb';
 import { type Attributes, toAttributes } from '../../functions/store/dynamodb/attributes.js';
 import type { Engine } from '../../functions/store/engine.js';
-import type { Item } from '../../functions/store/item.js';
+import { type Item, nameOf } from '../../functions/store/item.js';
 import { TABLE } from '../../functions/store/table.js';
 import type { Change } from '../../functions/store/writes.js';
 import { sum } from '../rounds.js';
@@ -16,6 +16,9 @@ export interface Units {
   /** Items put in an inbox. Each reaches the dispatcher through the stream. */
   events: number;
 }
+
+/** Told of the units that each partition of the table or of an index is asked for. */
+export type OnUse = (use: 'read' | 'write', partition: string, units: number) => void;
 
 const READ_UNIT_BYTES = 4096;
 const WRITE_UNIT_BYTES = 1024;
@@ -44,36 +47,41 @@ function unitsFor(bytes: number, unitBytes: number): number {
 }
 
 /** Adds each call's units to whatever `account` returns at the time. */
-export function billed(engine: Engine, account: () => Units): Engine {
+export function billed(engine: Engine, account: () => Units, onUse: OnUse = () => {}): Engine {
   const bytesOf = (item?: Item): number => sizeOf(item && toAttributes(item));
   const noRule = (): never => {
     throw new Error('there is no rule here for billing this call');
   };
+  const read = (partition: string, units: number): void => {
+    account().read += units;
+    onUse('read', partition, units);
+  };
   return {
     async read(keys) {
       const answer = await engine.read(keys);
-      account().read += sum(
-        keys.map((_, index) => unitsFor(bytesOf(answer.items[index]), READ_UNIT_BYTES)),
-      );
+      const found = new Map(answer.items.map((item) => [nameOf(item), item]));
+      for (const key of keys)
+        read(key.pk, unitsFor(bytesOf(found.get(nameOf(key))), READ_UNIT_BYTES));
       return answer;
     },
     async range(query) {
       const page = await engine.range(query);
       const units = unitsFor(sum(page.items.map(bytesOf)), READ_UNIT_BYTES);
       // An index is never read consistently, which halves the price.
-      account().read += query.index ? units / 2 : units;
+      read(query.partition, query.index ? units / 2 : units);
       return page;
     },
     readSettled: noRule,
     scan: noRule,
     commit: (changes, token) =>
-      write(account(), engine, changes, 2, () => engine.commit(changes, token)),
-    write: (change) => write(account(), engine, [change], 1, () => engine.write(change)),
+      write(account(), onUse, engine, changes, 2, () => engine.commit(changes, token)),
+    write: (change) => write(account(), onUse, engine, [change], 1, () => engine.write(change)),
   };
 }
 
 async function write(
   units: Units,
+  onUse: OnUse,
   engine: Engine,
   changes: readonly Change[],
   factor: number,
@@ -87,29 +95,37 @@ async function write(
   await send();
   for (const [index, after] of (await Promise.all(changes.map(look))).entries()) {
     const old = before[index];
-    units.write += factor * unitsFor(Math.max(sizeOf(old), sizeOf(after)), WRITE_UNIT_BYTES);
+    const written = factor * unitsFor(Math.max(sizeOf(old), sizeOf(after)), WRITE_UNIT_BYTES);
+    units.write += written;
+    onUse('write', changes[index]?.key.pk ?? '', written);
     // An index holds keys only: it pays for each entry that goes and each that comes.
     const [was, is] = [indexEntries(old), indexEntries(after)];
-    units.indexWrite += [...was, ...is].filter(
-      (entry) => !was.includes(entry) || !is.includes(entry),
-    ).length;
+    for (const [entry, partition] of [...was, ...is]) {
+      if (was.has(entry) && is.has(entry)) continue;
+      units.indexWrite++;
+      onUse('write', partition, 1);
+    }
     units.keptBytes += keptBytes(after) - keptBytes(old);
     if (!old && after?.pk?.S?.startsWith('inbox#')) units.events++;
   }
 }
 
-/** The names and values that each index holds of an item, run together. */
-function indexEntries(item: Attributes = {}): string[] {
-  return Object.values(TABLE.indexes)
+/** The names and values that each index holds of an item, run together, and their partition. */
+function indexEntries(item: Attributes = {}): Map<string, string> {
+  const entries = Object.values(TABLE.indexes)
     .map((index) => [...Object.values(index), ...Object.values(TABLE.key)])
     .filter((names) => names.every((name) => item[name]))
-    .map((names) => names.map((name) => name + item[name]?.S).join(''));
+    .map((names): [string, string] => [
+      names.map((name) => name + item[name]?.S).join(''),
+      item[names[0] as string]?.S ?? '',
+    ]);
+  return new Map(entries);
 }
 
 function keptBytes(item?: Attributes): number {
   if (!item || item[TABLE.timeToLive]) return 0;
   return sum(
-    [sizeOf(item), ...indexEntries(item).map(({ length }) => length)].map(
+    [sizeOf(item), ...Array.from(indexEntries(item).keys(), ({ length }) => length)].map(
       (bytes) => bytes + OVERHEAD_BYTES,
     ),
   );

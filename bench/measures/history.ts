@@ -21,13 +21,14 @@ const { openDatabase } = await built<typeof import('../../local/embedded/folder.
   'local/embedded/folder.js',
 );
 
-const SMALL = 2000;
-const LARGE = 20_000;
-const PAYERS = 25;
+/** Enough to fill a page of each list, in every one of its partitions. */
+const SMALL = 1000;
+const LARGE = 10 * SMALL;
+const PAYERS = 5;
 /** So that principals, accounts and deposits grow with the cheques. */
 const CHEQUES_PER_CUSTOMER = 10;
 const SWEPT = 10;
-const CHEQUES_PER_CONSENT = 50;
+const CHEQUES_PER_CONSENT = 25;
 const HOLDS = "A page of an account's holds";
 const BALANCES = 'A page of entries with balances, once a checkpoint is left';
 

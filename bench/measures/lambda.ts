@@ -80,7 +80,7 @@ export async function measure(workshop: Workshop): Promise<Figure[]> {
       label: '  as long as the handler that does nothing',
       value: ratio(ms('payment'), ms('idle')),
       unit,
-      target: ['at most', 1.3],
+      target: ['at most', 1.2],
     },
     { label: '  as long as the pruned one', value: ratio(ms('payment'), ms('pruned')), unit },
     {

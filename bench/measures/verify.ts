@@ -105,7 +105,7 @@ export async function inChild(): Promise<Figure[]> {
       label: '  as long as two bare checks',
       value: ratio(took.warm, took.bare),
       unit,
-      target: ['at most', 1.5],
+      target: ['at most', 1.3],
     },
     {
       label: '  as fast as Biscuit',

@@ -214,6 +214,12 @@ describe('the construct', () => {
     ]);
   });
 
+  it("uses all the sweeper's queues only above 4,000 requests a second", () => {
+    const usesAll = (template) => JSON.stringify(template).includes('COUNTERSIGN_ALL_QUEUES');
+    expect(usesAll(plain.template)).toBe(false);
+    expect(usesAll(synthesise({ requestsPerSecond: 4001 }).template)).toBe(true);
+  });
+
   it.each([
     [{ realm: 'My Bank' }, 'realm'],
     [{}, 'realm'],

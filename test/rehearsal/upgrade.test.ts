@@ -4,6 +4,7 @@ import { App, Stack } from 'aws-cdk-lib';
 import { afterAll, afterEach, beforeAll, describe, expect, it } from 'vitest';
 import { createEnrolment, fileSigner, generateKey } from '../../client/index.js';
 import { Countersign } from '../../infra/index.js';
+import { idOf } from '../../shared/saproxy/bundle.js';
 import { openAccount } from '../support/aws/account.js';
 import { customersOf } from '../support/aws/customers.js';
 import { importReleased } from '../support/aws/release.js';
@@ -215,6 +216,35 @@ describe('an upgrade', () => {
     expect(report.scanned).toBeGreaterThan(0);
     while (!(await account.triggers.schedule('rate(1 minute)', 'migrate')).done);
     await expectTotalsToMatch(bank.operator);
+  });
+
+  it("stops guaranteeing within two seconds when the last release revokes the bank's key", async () => {
+    const settings = { ...restored, bankKeyGeneration: 2 };
+    await account.deploy(await account.releasedTemplate(settings));
+    const { id } = await alice.writeCheque({
+      account: alice.account,
+      to: shop.name,
+      amount: gbp(1),
+    });
+    const headers = { authorization: `Bearer ${alice.apiKey}` };
+    const request = { method: 'POST', headers, body: JSON.stringify({ cheque: id }) };
+    const updated = [];
+    let status;
+    await account.deploy(account.template(settings), {
+      async afterEach(resource) {
+        updated.push(...ids([resource]));
+        if (updated.at(-1) !== 'BankguaranteeFunction') return;
+        expect(updated).not.toContain('BankoperateFunction');
+        await bank.bankKeyInUse(alice, shop);
+        const { certificate } = await bank.operator.getPrincipal({ name: 'bank' });
+        await bank.operator.revokeCertificate({ target: idOf(certificate) });
+        account.world.aheadMs += 2000;
+        ({ status } = await account.gateway.fetch(`${bank.url}/v1/guarantees`, request));
+      },
+    });
+    expect(status).toBe(503);
+    await account.deploy(account.template({ ...restored, bankKeyGeneration: 3 }));
+    expect(await bank.bankKeyInUse(alice, shop)).toBe(setUp().BankKey);
   });
 
   it('leaves a stack that is as safe from a forgotten existingTable', forgetExistingTable);

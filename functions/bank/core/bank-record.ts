@@ -10,7 +10,7 @@ import type { Write } from '../../store/writes.js';
 export type ReadBankRecord = (get: Get, nowMs: number) => Promise<PrincipalRecord | undefined>;
 
 /** Version 0.1 changes the record without its marks, so this is how late its changes can be seen. */
-export const REMEMBERED_MS = 1000;
+export const REMEMBERED_MS = 2000;
 
 /** A mark only says when to read the record again, so none can give a key any authority. */
 export function bankRecordReader(realm: string, random: () => number): ReadBankRecord {

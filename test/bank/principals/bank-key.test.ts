@@ -16,7 +16,7 @@ async function warmBank(mark = 0, options = {}) {
   const shop = await bank.person('shop');
   const pay = () => alice.pay(alice.cheque(shop, 1));
   const certificate = idOf((await bank.operator.getPrincipal({ name: 'bank' })).certificate);
-  bank.advance(2);
+  bank.advance(3);
   const first = await pay();
   bank.core.db.random = () => mark / marks.length;
   const read = vi.spyOn(bank.core.db.engine, 'read');
@@ -53,7 +53,7 @@ describe('a revocation that leaves the marks alone, as version 0.1 does', () => 
   });
 
   it.each([
-    ['a second later', REMEMBERED_MS / 1000],
+    ['two seconds later', REMEMBERED_MS / 1000],
     ['if the clock has gone back', -1],
   ])('stops guarantees %s', async (_when, seconds) => {
     const { bank, pay, certificate } = await warmBank(0, { wrap });
