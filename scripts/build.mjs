@@ -8,11 +8,26 @@ import { hashSources, readStamp, writeStamp } from './build-stamp.mjs';
 
 const FOR_NODE = { bundle: true, platform: 'node', target: 'node20', logLevel: 'warning' };
 
+// What CommonJS is left in a bundle still calls `require` for Node's own modules.
+const WITH_REQUIRE = {
+  js: "import{createRequire as makeRequire}from'node:module';const require=makeRequire(import.meta.url);",
+};
+
 async function buildLibrary() {
   const tsc = spawn('tsc -p tsconfig.build.json', { shell: true, stdio: 'inherit' });
   const [code] = await once(tsc, 'exit');
   if (code !== 0) process.exit(1);
   chmodSync('dist/cli/main.js', 0o755);
+  // Bundled, the WebAuthn library is 0.3 MB. As a dependency it would add 7 MB to every install.
+  await build({
+    ...FOR_NODE,
+    entryPoints: ['functions/keys/webauthn.ts'],
+    outfile: 'dist/functions/keys/webauthn.js',
+    minify: true,
+    format: 'esm',
+    mainFields: ['module', 'main'],
+    banner: WITH_REQUIRE,
+  });
 }
 
 /** infra/index.ts says why this is CommonJS. */
@@ -39,10 +54,7 @@ function buildFunction(file) {
     format: 'esm',
     // The SDK's ES modules can be pruned to the commands in use, and its CommonJS cannot.
     mainFields: ['module', 'main'],
-    // What CommonJS is left still calls `require` for Node's own modules.
-    banner: {
-      js: "import{createRequire as makeRequire}from'node:module';const require=makeRequire(import.meta.url);",
-    },
+    banner: WITH_REQUIRE,
     // What the SDK imports on demand, such as single sign-on, then costs a cold start nothing.
     splitting: true,
   });

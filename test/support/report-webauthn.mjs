@@ -5,7 +5,9 @@ import { isMainThread } from 'node:worker_threads';
 
 if (isMainThread) register(import.meta.url);
 
-export function load(url, context, next) {
-  if (url.includes('@simplewebauthn')) writeSync(1, 'loaded WebAuthn\n');
-  return next(url, context);
+export async function load(url, context, next) {
+  const loaded = await next(url, context);
+  // Minifying keeps the library's words.
+  if (loaded.source?.includes('webauthn.get')) writeSync(1, 'loaded WebAuthn\n');
+  return loaded;
 }
