@@ -1,147 +1,173 @@
-// The frame around every view: who is signed in, the sections, and which view an address means.
-import { nextItems } from './api.js';
-import { button, type Child, element, fill } from './parts/element.js';
+// The frame around every view: the sections, who is signed in, and notices of what was done.
+import { hasCode } from './bank/http.js';
+import { nextItems } from './bank/pages.js';
+import { closeDialogs } from './parts/dialog.js';
+import { box, button, type Child, element, fill, span, text } from './parts/element.js';
 import { field, select } from './parts/form.js';
-import { problem } from './parts/states.js';
-import type { DemoPrincipal, Session, View } from './session.js';
-import { accountsView, accountView } from './views/accounts.js';
-import { chequeView } from './views/cheque.js';
-import { chequesView } from './views/cheques.js';
-import { grantsView } from './views/grants.js';
-import { inspectorView } from './views/inspector.js';
-import { brand } from './views/sign-in.js';
-import { waitingView } from './views/waiting.js';
-import { writeChequeView } from './views/write-cheque.js';
-import { failureText } from './wording.js';
+import { brand, icon } from './parts/icons.js';
+import { identity } from './parts/people.js';
+import { empty, failure, note, problem, skeleton } from './parts/states.js';
+import { routeOf, SECTIONS } from './routes.js';
+import type { Demo, Outcome, Session, View } from './session.js';
+import { failureText } from './words/failures.js';
 
-interface ShellOptions extends Pick<Session, 'api' | 'me'> {
-  demo: DemoPrincipal[];
+interface ShellOptions extends Omit<Session, 'report'> {
+  demo: Demo;
   signal: AbortSignal;
-  signIn(apiKey: string): Promise<void>;
+  actAs(apiKey: string): Promise<unknown>;
   signOut(): void;
 }
 
-/** `rest` is what follows the section's name in the address, as in `#/cheques/received`. */
-const SECTIONS: Record<string, { label: Child; view(session: Session, rest?: string): View }> = {
-  accounts: {
-    label: 'Accounts',
-    view: (session, id) => (id ? accountView(session, id) : accountsView(session)),
-  },
-  cheques: {
-    label: 'Cheques',
-    view(session, rest = 'written') {
-      if (rest === 'new') return writeChequeView(session);
-      const isList = rest === 'written' || rest === 'received';
-      return isList ? chequesView(session, rest) : chequeView(session, rest);
-    },
-  },
-  waiting: {
-    label: ['Waiting', element('span', { class: 'optional' }, ' for me')],
-    view: waitingView,
-  },
-  grants: {
-    label: 'Grants',
-    view: (session, rest) => grantsView(session, rest === 'received' ? rest : 'given'),
-  },
-  inspector: { label: 'Inspector', view: inspectorView },
-};
-
 export function openShell(page: HTMLElement, options: ShellOptions): void {
-  const { api, me, signal } = options;
-  const count = element('span', { class: 'count' });
-  const links = Object.entries(SECTIONS).map(([name, { label }]) =>
-    element('a', { href: `#/${name}` }, element('span', {}, label), name === 'waiting' && count),
-  );
+  const { api, me, passkey, signal } = options;
+  const count = span('count');
+  const links = Object.entries(SECTIONS).map(([name, section]) => ({
+    section,
+    link: element(
+      'a',
+      { href: `#/${name}`, class: section.isMinor && 'minor' },
+      icon(section.icon),
+      section.label,
+      name === 'waiting' && count,
+    ),
+  }));
   // Screen readers announce changes only to a status that was in the page beforehand.
   const notices = element('div', { role: 'status' });
-  const content = element('div', { class: 'stack' });
+  const content = element('div', { class: 'view', tabindex: '-1' });
+  const menu = button([icon('menu'), 'Menu'], () => openMenu(menu.ariaExpanded !== 'true'), 'menu');
+  const openMenu = (isOpen: boolean): void => {
+    menu.ariaExpanded = String(isOpen);
+  };
 
-  const show = (notice?: Child): void => {
-    const [, asked = '', rest] = /^#\/(\w+)(?:\/([a-z0-9][\w.-]*))?$/.exec(location.hash) ?? [];
-    const name = Object.hasOwn(SECTIONS, asked) ? asked : 'accounts';
-    const view = SECTIONS[name]?.view(session, name === asked ? rest : undefined) as View;
-    for (const link of links) link.ariaCurrent = link.hash === `#/${name}` ? 'page' : null;
-    document.querySelector('dialog')?.close();
-    document.title = `${view.title} · Countersign`;
-    fill(notices, !!notice && element('p', { class: 'note good' }, notice));
-    fill(content, heading(view), view.content);
-    content.querySelector('h1')?.focus({ preventScroll: true });
-    scrollTo(0, 0);
+  const countWaiting = (): Promise<void> =>
     nextItems((cursor) => api.get('/v1/waiting', { cursor })).then(
       ({ items, nextCursor }) =>
         fill(count, items.length > 0 && `${items.length}${nextCursor ? '+' : ''}`),
       () => fill(count),
     );
+
+  let showings = 0;
+  const show = async (outcome?: Outcome): Promise<void> => {
+    if (signal.aborted) return;
+    const showing = ++showings;
+    const { section, parts } = routeOf(location.hash);
+    for (const each of links) each.link.ariaCurrent = each.section === section ? 'page' : null;
+    closeDialogs(':not(.covering, [aria-busy])');
+    openMenu(false);
+    fill(notices, !!outcome?.notice && note(outcome.tone ?? 'good', outcome.notice));
+    fill(content, skeleton(4));
+    content.focus({ preventScroll: true });
+    scrollTo(0, 0);
+    countWaiting();
+    const view = await Promise.resolve(section.view(session, ...parts)).catch((error) =>
+      failedView(section.label, error, () => show()),
+    );
+    if (showing !== showings || signal.aborted) return;
+    const isWaitedFor = document.activeElement === content;
+    document.title = `${view.title} · Countersign`;
+    fill(content, heading(view), view.content);
+    if (isWaitedFor) content.querySelector('h1')?.focus({ preventScroll: true });
   };
   const session: Session = {
     api,
     me,
-    report({ notice, hash }) {
+    passkey,
+    report(outcome) {
       if (signal.aborted) return;
-      if (hash) history.pushState(null, '', hash);
-      show(notice);
+      if (outcome.hash && outcome.hash !== location.hash) history.pushState(null, '', outcome.hash);
+      show(outcome);
     },
   };
 
+  const sections = element(
+    'nav',
+    { 'aria-label': 'Sections' },
+    links.map(({ link }) => link),
+  );
   fill(
     page,
-    element(
-      'header',
-      { class: 'top' },
-      brand(),
+    box(
+      'shell',
       element(
-        'div',
-        { class: 'who' },
-        switcher(options, notices) ?? element('span', {}, me.name),
-        button('Sign out', () => options.signOut(), 'quiet'),
+        'header',
+        { class: 'side' },
+        button('Skip to the page', () => content.focus(), 'skip'),
+        brand(),
+        menu,
+        box('drawer', sections, who(options, notices)),
       ),
-      element('nav', { class: 'sections', 'aria-label': 'Sections' }, links),
+      element('main', {}, certificateWarning(me), notices, content),
     ),
-    element('main', {}, certificateWarning(me), notices, content),
   );
   addEventListener('hashchange', () => show(), { signal });
+  document.addEventListener('visibilitychange', () => document.hidden || countWaiting(), {
+    signal,
+  });
   // Choosing the section that is already open changes no address, and should bring it up to date.
-  for (const link of links)
+  for (const { link } of links)
     link.addEventListener('click', () => link.hash === location.hash && show());
   show();
 }
 
-function heading({ title, lead, back, action }: View): HTMLElement {
-  return element(
-    'div',
-    { class: 'heading' },
-    element(
-      'div',
-      {},
-      back && element('a', { class: 'back', href: back.hash }, back.label),
-      element('h1', { tabindex: '-1' }, title),
-      lead && element('p', { class: 'soft' }, lead),
+function heading({ title, heading, lead, back, action }: View): HTMLElement {
+  return box(
+    'heading',
+    back && element('a', { class: 'back', href: back.hash }, icon('back'), back.label),
+    box(
+      'titles',
+      element('h1', { tabindex: '-1' }, heading ?? title),
+      !!lead && text('soft', lead),
     ),
-    action,
+    box('actions', action),
   );
+}
+
+function failedView(title: string, error: unknown, again: () => void): View {
+  const content = hasCode(error, 'not_found', 'malformed')
+    ? box(
+        'card',
+        empty(
+          'inspector',
+          'There is nothing here for you to see',
+          'The link may be incomplete, or meant for someone else.',
+        ),
+      )
+    : failure(error, again);
+  return { title, content };
 }
 
 function certificateWarning({ certificateStatus }: Session['me']): Child {
   if (certificateStatus === 'active') return undefined;
-  const text = `Your certificate is ${certificateStatus}, so you can sign nothing until the bank's operator issues a new one.`;
-  return element('p', { class: 'note pending' }, text);
+  const fate = certificateStatus === 'expired' ? 'has expired' : 'has been withdrawn';
+  return note('pending', `Your signature ${fate}. Ask the bank's operator to renew it.`);
 }
 
-function switcher({ demo, me, signIn }: ShellOptions, notices: Element): HTMLElement | undefined {
-  const current = demo.find(({ name }) => [me.name, me.name.split('@')[0]].includes(name));
-  if (!current) return undefined;
-  const choice = select(demo.map(({ name }) => [name, name]));
-  choice.value = current.name;
+function who(options: ShellOptions, notices: Element): HTMLElement {
+  const { name, displayName } = options.me;
+  return box(
+    'who',
+    switcher(options, notices),
+    identity(name, displayName),
+    button([icon('leave'), 'Sign out'], options.signOut, 'quiet'),
+  );
+}
+
+function switcher({ demo, me, actAs }: ShellOptions, notices: Element): Child {
+  const { principals } = demo;
+  if (!principals.some(({ name }) => name === me.name)) return undefined;
+  const choice = select(principals.map(({ name }) => [name, name]));
+  choice.value = me.name;
   choice.addEventListener('change', async () => {
-    // Only its holder can read an account.
-    if (location.hash.startsWith('#/accounts/')) history.replaceState(null, '', '#/accounts');
+    // The next person may not be allowed to see this account.
+    if (/^#\/(accounts|cheques\/account)\//.test(location.hash))
+      history.replaceState(null, '', '#/accounts');
     try {
-      await signIn(demo[choice.selectedIndex]?.apiKey ?? '');
+      await actAs(principals[choice.selectedIndex]?.apiKey ?? '');
       document.querySelector<HTMLElement>('.who select')?.focus();
     } catch (error) {
-      choice.value = current.name;
+      choice.value = me.name;
       fill(notices, problem(failureText(error)));
     }
   });
-  return field('Acting as', choice);
+  return field('Demo: acting as', choice);
 }

@@ -1,29 +1,73 @@
-import { type Child, element } from './element.js';
+// Forms whose mistakes show at the field.
+import { failureText } from '../words/failures.js';
+import { box, type Child, element, fill } from './element.js';
 
-type Control = HTMLInputElement | HTMLSelectElement | HTMLTextAreaElement;
+export type Control = HTMLInputElement | HTMLSelectElement | HTMLTextAreaElement;
 
-let fields = 0;
-
-export function field(label: string, control: Control, hint?: string): HTMLElement {
-  control.id = `field-${++fields}`;
-  const hintId = `${control.id}-hint`;
-  if (hint) control.setAttribute('aria-describedby', hintId);
-  return element(
-    'div',
-    { class: 'field' },
-    element('label', { for: control.id }, label),
-    control,
-    hint && element('small', { id: hintId, class: 'soft' }, hint),
-  );
-}
-
-/** For names and ids, which a phone's keyboard would otherwise capitalise and correct. */
+/** For names, which a phone's keyboard would otherwise capitalise and correct. */
 export const VERBATIM = {
   autocomplete: 'off',
   autocapitalize: 'none',
   autocorrect: 'off',
   spellcheck: 'false',
 } as const;
+
+let fields = 0;
+
+/** `beside` is drawn with the control: a currency's code, or a list to choose from. */
+export function field(label: string, control: Control, hint?: Child, beside?: Child): HTMLElement {
+  const id = `field-${++fields}`;
+  control.id = id;
+  control.setAttribute('aria-describedby', `${id}-mistake ${id}-hint`);
+  control.addEventListener('input', () => mark(control));
+  return box(
+    'field',
+    element('label', { for: id }, label),
+    box('control', control, beside),
+    element('small', { id: `${id}-mistake`, class: 'mistake', 'aria-live': 'polite' }),
+    element('small', { id: `${id}-hint`, class: 'soft hint' }, hint),
+  );
+}
+
+function mark(control: Control, mistake?: Child): void {
+  control.ariaInvalid = mistake ? 'true' : null;
+  const place = control.closest('.field')?.querySelector('.mistake');
+  if (place) fill(place, mistake);
+}
+
+/** Says what is wrong at the field, and puts the cursor there. */
+export function complain(control: Control, mistake: Child): void {
+  mark(control, mistake);
+  reveal(control);
+}
+
+function reveal(control: HTMLElement): void {
+  control.closest('details')?.setAttribute('open', '');
+  control.focus();
+}
+
+/** Gives a way to read the field, which is also checked on leaving it. A mistake is thrown by `parse`. */
+export function checked<T>(control: Control, parse: (typed: string) => T): () => T | undefined {
+  const read = (): T | undefined => {
+    try {
+      const value = parse(control.value.trim());
+      mark(control);
+      return value;
+    } catch (error) {
+      mark(control, failureText(error));
+      return undefined;
+    }
+  };
+  control.addEventListener('blur', () => control.value && read());
+  return read;
+}
+
+/** After its fields have been read: whether none is wrong. If any is, the cursor goes to the first. */
+export function isSound(form: HTMLFormElement): boolean {
+  const first = form.querySelector<HTMLElement>('[aria-invalid]');
+  if (first) reveal(first);
+  return !first;
+}
 
 export function select(options: readonly [value: string, label: string][]): HTMLSelectElement {
   return element(
@@ -33,15 +77,23 @@ export function select(options: readonly [value: string, label: string][]): HTML
   );
 }
 
-export function form(onSubmit: () => unknown, ...children: Child[]): HTMLFormElement {
-  const made = element('form', { class: 'stack' }, children);
+export function form(
+  onSubmit: (form: HTMLFormElement) => unknown,
+  ...children: Child[]
+): HTMLFormElement {
+  const made = element('form', { class: 'stack', novalidate: true }, children);
   made.addEventListener('submit', (event) => {
     event.preventDefault();
-    onSubmit();
+    onSubmit(made);
   });
   return made;
 }
 
 export function submit(label: string): HTMLElement {
-  return element('div', { class: 'actions' }, element('button', { class: 'primary' }, label));
+  return box('actions', element('button', { class: 'primary' }, label));
+}
+
+/** Fields that most people never need. */
+export function tuckedAway(summary: string, ...children: Child[]): HTMLElement {
+  return element('details', {}, element('summary', {}, summary), box('stack', children));
 }

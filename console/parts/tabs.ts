@@ -1,12 +1,16 @@
 import { element } from './element.js';
 
-/** Links to the two sides of a list, such as written and received. */
-export function tabs(name: string, current: string, links: Record<string, string>): HTMLElement {
+/** Links to the sides of a list, such as written and received. */
+export function tabs(
+  name: string,
+  current: string,
+  links: [label: string, href: string][],
+): HTMLElement {
   return element(
     'nav',
     { class: 'tabs', 'aria-label': name },
-    Object.entries(links).map(([label, href]) =>
-      element('a', { href, 'aria-current': label.toLowerCase() === current && 'page' }, label),
+    links.map(([label, href]) =>
+      element('a', { href, 'aria-current': href === current && 'page' }, label),
     ),
   );
 }

@@ -1,69 +1,68 @@
 import type { Account, Entry } from '../../shared/api/accounts.js';
-import { type Child, element, link } from '../parts/element.js';
-import { badge } from '../parts/facts.js';
-import { row } from '../parts/row.js';
-import { empty, loaded, pagedList } from '../parts/states.js';
+import { ACCOUNTS_IN_DETAIL, isPaying, type MyAccount, myAccounts } from '../bank/accounts.js';
+import { balanceChart } from '../parts/chart.js';
+import { box, type Child, element, link, span, text } from '../parts/element.js';
+import { person } from '../parts/people.js';
+import { badge, empty } from '../parts/states.js';
 import type { Session, View } from '../session.js';
-import { amountText, capitalised, momentText } from '../wording.js';
+import { money } from '../words/money.js';
 import { writeChequeLink } from './cheques.js';
-import { statementForm } from './statement.js';
 
-export function accountsView({ api }: Session): View {
+export async function accountsView({ api }: Session): Promise<View> {
+  const accounts = await myAccounts(api);
+  const cards = await Promise.all(
+    accounts.map(async (account) => {
+      const { id, funds } = account;
+      const history =
+        funds && accounts.length <= ACCOUNTS_IN_DETAIL
+          ? await api.get('/v1/accounts/{id}/entries', { id, balances: true, limit: 100 })
+          : undefined;
+      return accountCard(account, history?.items);
+    }),
+  );
   return {
     title: 'Accounts',
+    lead: 'Those that you hold, sign for or may see.',
     action: writeChequeLink(),
-    content: pagedList({
-      read: (cursor) => api.get('/v1/accounts', { cursor }),
-      look: 'cards',
-      show: (account) => [
-        element(
-          'div',
-          { class: 'spread' },
-          element('h2', {}, account.id),
-          element(
-            'a',
-            {
-              href: `#/accounts/${account.id}`,
-              'aria-label': `Entries and statements of ${account.id}`,
-            },
-            'Entries and statements',
-          ),
-        ),
-        funds(account),
-      ],
-      whenEmpty: empty('You hold no accounts', [
-        'You can still write a cheque on an account that you sign for, and answer what is ',
-        link('#/waiting', 'waiting for you'),
-        '.',
-      ]),
-    }),
+    content: cards.length > 0 ? box('tiles', cards) : noAccounts(),
   };
 }
 
-export function accountView({ api }: Session, id: string): View {
-  return {
-    title: `Account ${id}`,
-    back: { label: 'Accounts', hash: '#/accounts' },
-    content: loaded(async () => [
-      element('div', { class: 'card stack' }, funds(await api.get('/v1/accounts/{id}', { id }))),
-      element(
-        'section',
-        { class: 'card stack' },
-        element('h2', {}, 'Statement'),
-        statementForm(api, id),
-      ),
-      element('h2', {}, 'Entries'),
-      pagedList({
-        read: (cursor) => api.get('/v1/accounts/{id}/entries', { id, cursor }),
-        look: 'rows',
-        show: entryRow,
-        whenEmpty: empty('No entries yet', 'Deposits, withdrawals and paid cheques appear here.'),
-      }),
-    ]),
-  };
+export function noAccounts(): HTMLElement {
+  return box(
+    'card',
+    empty(
+      'account',
+      'No accounts yet',
+      'One appears here when the bank opens it for you, or its holder gives you a role or an allowance.',
+    ),
+  );
 }
 
-function funds({ available, held, balance, status }: Account): Child {
+export function accountCard(account: MyAccount, entries: readonly Entry[] = []): HTMLElement {
+  const { id, holder, funds } = account;
+  return element(
+    'section',
+    { class: 'card stack account' },
+    box(
+      'spread',
+      element('h2', {}, link(`#/accounts/${id}`, id)),
+      span('soft small', person(holder)),
+    ),
+    funds
+      ? box('overview', box('stack', fundsOf(funds)), balanceChart(entries))
+      : text('soft', unseenText(account)),
+  );
+}
+
+export function unseenText({ rules }: MyAccount): string {
+  const part = rules.some(isPaying)
+    ? 'You sign for this account'
+    : 'You have an allowance on this account';
+  return `${part}, but its rules do not let you see its balance.`;
+}
+
+export function fundsOf({ available, held, balance, status }: Account): Child {
   const figures = [
     ['Available', available],
     ['Held for cheques', held],
@@ -74,22 +73,14 @@ function funds({ available, held, balance, status }: Account): Child {
       'dl',
       { class: 'funds' },
       figures.map(([label, amount]) =>
-        element('div', {}, element('dt', {}, label), element('dd', {}, amountText(amount))),
+        box('', element('dt', {}, label), element('dd', {}, money(amount))),
       ),
     ),
     status !== 'open' &&
-      element('p', {}, badge(status), ' Nothing new can be paid from this account.'),
+      text(
+        'small',
+        status === 'frozen' ? badge('pending', 'Frozen') : badge('plain', 'Closed'),
+        ' Nothing new can be paid from this account.',
+      ),
   ];
-}
-
-function entryRow({ id, type, direction, amount, counterparty, reference, at }: Entry): Child {
-  const isCredit = direction === 'credit';
-  const other = counterparty ? ` ${isCredit ? 'from' : 'to'} ${counterparty}` : '';
-  return row({
-    href: type === 'cheque' ? `#/cheques/${id}` : undefined,
-    title: capitalised(type) + other,
-    reference,
-    figure: element('span', { class: direction }, `${isCredit ? '+' : '−'}${amountText(amount)}`),
-    aside: momentText(at),
-  });
 }

@@ -1,78 +1,115 @@
 import type { Account } from '../../shared/api/accounts.js';
 import type { Cheque } from '../../shared/api/cheques.js';
-import { allItems } from '../api.js';
+import { approvalButtons } from '../actions/approving.js';
+import { decline, factsOf, holdFunds, stop } from '../actions/cheques.js';
+import { redeemButtons } from '../actions/redeeming.js';
+import { refundButton, sendRefund } from '../actions/refunding.js';
+import { myAccounts, signingOf, signsFor } from '../bank/accounts.js';
+import { readApprovals } from '../bank/approvals.js';
+import { allItems } from '../bank/pages.js';
 import { actionButton } from '../parts/confirm.js';
-import { type Child, element, link } from '../parts/element.js';
-import { badge, factList } from '../parts/facts.js';
-import { loaded } from '../parts/states.js';
+import { box, type Child, element, link, panel, text } from '../parts/element.js';
+import { factList } from '../parts/facts.js';
+import { person } from '../parts/people.js';
 import type { Session, View } from '../session.js';
-import { amountText, missingText, momentText } from '../wording.js';
-import { decline, guarantee, redeem, stop } from './cheque-actions.js';
+import { money } from '../words/money.js';
+import { isPostDated, isUnfinished, standingOf } from '../words/standing.js';
+import { momentText } from '../words/times.js';
+import { timeline } from './timeline.js';
 
-export function chequeView(session: Session, id: string): View {
+export async function chequeView(session: Session, id: string): Promise<View> {
   const { api, me } = session;
-  const load = async (): Promise<Child> => {
-    const cheque = await api.get('/v1/cheques/{id}', { id });
-    const accounts =
-      cheque.to === me.name ? await allItems((cursor) => api.get('/v1/accounts', { cursor })) : [];
-    const isPostDated = Date.parse(cheque.notBefore) > Date.parse(cheque.createdAt);
-    return element(
-      'article',
-      { class: 'card stack' },
+  const [cheque, accounts] = await Promise.all([
+    api.get('/v1/cheques/{id}', { id }),
+    myAccounts(api),
+  ]);
+  const { to, refunds, notBefore, createdAt, expiresAt, status } = cheque;
+  const account = accounts.find((each) => each.id === cheque.account);
+  const isWaiting = !!cheque.missing?.length;
+  const [signing, approvals] = await Promise.all([
+    isWaiting && account?.funds ? signingOf(api, account.id) : undefined,
+    isWaiting ? allItems((cursor) => readApprovals(api, cursor)) : [],
+  ]);
+  const approval = approvals.find((item) => item.id === id);
+  const { tone, label, headline = label, explanation } = standingOf(cheque, signing?.holders);
+  const isOpen = status === 'issued' || status === 'guaranteed';
+  const buttons = approval
+    ? approvalButtons(session, approval)
+    : buttonsFor(session, cheque, {
+        own: accounts.flatMap(({ funds }) => funds ?? []),
+        signs: account !== undefined && (account.holder === me.name || signsFor(account, me.name)),
+      });
+  const facts = factList([
+    ...factsOf(cheque).slice(1),
+    ['Refund of', refunds && link(`#/cheques/${refunds}`, 'The original cheque')],
+    ['Payable from', Date.parse(notBefore) > Date.parse(createdAt) && momentText(notBefore)],
+    ['Valid until', isOpen && momentText(expiresAt)],
+  ]);
+  return {
+    title: refunds ? 'Refund' : 'Cheque',
+    heading: money(cheque.amount),
+    lead: [refunds ? 'Refund to ' : 'Cheque to ', person(to)],
+    back: { label: 'Cheques', hash: to === me.name ? '#/cheques/received' : '#/cheques' },
+    content: [
       element(
-        'div',
-        { class: 'spread' },
-        element('h2', { class: 'sum' }, amountText(cheque.amount)),
-        badge(cheque.status),
+        'section',
+        { class: `card standing is-${tone}` },
+        box(
+          '',
+          element('h2', {}, approval ? 'Waiting for your approval' : headline),
+          text('soft', explanation),
+        ),
+        box('actions', buttons),
       ),
-      element('p', {}, standing(cheque)),
-      factList([
-        ['To', cheque.to],
-        ['Signed by', cheque.from],
-        ['Account', cheque.account],
-        ['Reference', cheque.reference],
-        ['Written', momentText(cheque.createdAt)],
-        ['Valid from', isPostDated && momentText(cheque.notBefore)],
-        ['Valid until', momentText(cheque.expiresAt)],
-        ['Cheque id', element('code', {}, cheque.id)],
-      ]),
-      element(
-        'div',
-        { class: 'actions' },
-        buttonsFor(session, cheque, accounts),
-        link(`#/inspector/${cheque.id}`, 'See who signed what'),
+      box(
+        'halves even',
+        panel('Details', undefined, box('inset', facts)),
+        panel(
+          'Timeline',
+          link(`#/inspector/${id}`, 'See who signed what'),
+          box('inset', timeline(cheque, signing?.holders)),
+        ),
       ),
-    );
+    ],
   };
-  return { title: 'Cheque', back: { label: 'Cheques', hash: '#/cheques' }, content: loaded(load) };
 }
 
-function standing({ status, missing, redeemed, from, to }: Cheque): string {
-  if (redeemed) return `${amountText(redeemed.amount)} was paid on ${momentText(redeemed.at)}.`;
-  if (status === 'guaranteed') return `The bank holds the funds, and has promised to pay ${to}.`;
-  if (status === 'stopped') return "The payer's side stopped this cheque. Nothing was paid.";
-  if (status === 'declined') return `${to} declined this cheque. Nothing was paid.`;
-  if (status === 'expired') return 'This cheque was not redeemed in time. Nothing was paid.';
-  if (missing?.length)
-    return `No funds are held yet. It still needs consent from ${missingText(missing)}.`;
-  if (missing) return "The account's policy no longer allows this cheque.";
-  return `It has every signature that it needs. No funds are held until ${from} or ${to} has it guaranteed.`;
-}
-
-function buttonsFor(session: Session, cheque: Cheque, accounts: Account[]): Child {
+function buttonsFor(
+  session: Session,
+  cheque: Cheque,
+  { own, signs }: { own: Account[]; signs: boolean },
+): Child {
   const { name } = session.me;
-  const isPayee = cheque.to === name;
-  const isIssued = cheque.status === 'issued';
-  if (!isIssued && cheque.status !== 'guaranteed') return undefined;
-  return [
+  const { status, from, to, refunds, agreed } = cheque;
+  if (status !== 'issued' && status !== 'guaranteed') return refundButton(session, cheque);
+  const isPayee = to === name;
+  const isSigner = from === name || !!agreed?.includes(name);
+  const isDue = !isPostDated(cheque);
+  const isReady = isUnfinished(cheque);
+  // To have the funds held and then redeem takes two touches, so a passkey gets a button for each.
+  const canRedeem =
     isPayee &&
-      !cheque.missing &&
-      actionButton(session, 'Redeem', redeem(session, cheque, accounts)),
-    isIssued &&
-      !cheque.missing &&
-      (isPayee || cheque.from === name) &&
-      actionButton(session, 'Guarantee', guarantee(session, cheque)),
+    isDue &&
+    !refunds &&
+    (status === 'guaranteed' || (isReady && !session.api.needsTouch));
+  const canHold = isReady && !refunds && (from === name || (isDue && (isPayee || isSigner)));
+  return [
+    canRedeem && redeemButtons(session, cheque, own),
+    canHold &&
+      actionButton(
+        session,
+        'Hold the funds',
+        holdFunds(session, cheque),
+        canRedeem ? '' : 'primary',
+      ),
+    isReady &&
+      !!refunds &&
+      isSigner &&
+      actionButton(session, 'Send the refund', sendRefund(session, cheque)),
     isPayee && actionButton(session, 'Decline', decline(session, cheque)),
-    !isPayee && isIssued && actionButton(session, 'Stop', stop(session, cheque)),
+    !isPayee &&
+      status === 'issued' &&
+      (isSigner || signs) &&
+      actionButton(session, 'Stop', stop(session, cheque)),
   ];
 }

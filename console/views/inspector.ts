@@ -1,12 +1,13 @@
 import type { Cheque } from '../../shared/api/cheques.js';
 import type { Inspection } from '../../shared/api/tokens.js';
 import type { RefusalCode } from '../../shared/saproxy/refusal.js';
-import type { Api } from '../api.js';
+import type { Api } from '../bank/api.js';
 import { type Child, element, fill } from '../parts/element.js';
-import { field, form, submit, VERBATIM } from '../parts/form.js';
+import { complain, field, form, submit, VERBATIM } from '../parts/form.js';
 import { loaded } from '../parts/states.js';
 import type { Session, View } from '../session.js';
-import { amountText, sentence } from '../wording.js';
+import { sentence } from '../words/failures.js';
+import { amountText } from '../words/money.js';
 import { drawTrees } from './tree.js';
 
 const MEANINGS: Partial<Record<RefusalCode, string>> = {
@@ -28,11 +29,15 @@ export function inspectorView({ api }: Session, id?: string): View {
       content: loaded(() => inspectCheque(api, id)),
     };
   }
-  const pasted = element('textarea', { required: true, rows: '4', ...VERBATIM });
+  const pasted = element('textarea', { rows: '4', ...VERBATIM });
   const result = element('div');
   const inspect = (): void => {
     // A mail program wraps long lines, quotes them with ">" and adds invisible break points.
     const text = pasted.value.replace(/[\s>"'\u00ad\u200b]|=$/gm, '');
+    if (!text) {
+      complain(pasted, 'Paste a bundle, or the id of a cheque.');
+      return;
+    }
     const place = loaded(async () =>
       /^[0-9a-f]{64}$/.test(text)
         ? inspectCheque(api, text)
@@ -64,7 +69,7 @@ export function inspectorView({ api }: Session, id?: string): View {
 }
 
 function inspectAll(api: Api, bundles: string[]): Promise<Inspection[]> {
-  return Promise.all(bundles.map((bundle) => api.post('/v1/inspections', { bundle })));
+  return Promise.all(bundles.map((bundle) => api.inspect(bundle)));
 }
 
 async function inspectCheque(api: Api, id: string): Promise<Child> {
@@ -106,6 +111,7 @@ function report(inspections: Inspection[], cheque?: Cheque): Child {
         element('label', { class: 'check' }, certificates, 'Show certificates'),
       ),
       drawing,
+      cheque && element('p', { class: 'soft small' }, 'Cheque id ', element('code', {}, cheque.id)),
     ),
   ];
 }

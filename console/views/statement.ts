@@ -1,9 +1,11 @@
-import type { Answer, Api } from '../api.js';
-import { type Child, element, fill } from '../parts/element.js';
+import type { Api } from '../bank/api.js';
+import type { Answer } from '../bank/http.js';
+import { dialogButtons, openDialog } from '../parts/dialog.js';
+import { box, type Child, element, fill, text } from '../parts/element.js';
 import { field, form, select } from '../parts/form.js';
 import { loaded } from '../parts/states.js';
 
-export function statementForm(api: Api, id: string): HTMLElement {
+export function askForStatement(api: Api, id: string): void {
   const from = element('input', { type: 'date' });
   const to = element('input', { type: 'date' });
   const format = select([
@@ -55,19 +57,17 @@ export function statementForm(api: Api, id: string): HTMLElement {
   const download = (): void => {
     if (result.querySelector('.loading')) return;
     for (const { href } of result.querySelectorAll('a')) URL.revokeObjectURL(href);
-    fill(result, loaded(fetchParts));
+    fill(result, loaded(fetchParts, 1));
   };
-  return form(
-    download,
-    element(
-      'div',
-      { class: 'statement' },
-      field('From', from),
-      field('To', to),
+  openDialog(
+    'Download a statement',
+    text('soft', 'Days are in UTC. Leave them blank for the whole history.'),
+    form(
+      download,
+      box('pair', field('From', from), field('To', to)),
       field('Format', format),
-      element('button', {}, 'Download'),
+      result,
+      dialogButtons('Download', 'Close'),
     ),
-    element('small', { class: 'soft' }, 'Days are in UTC. Leave them blank for the whole history.'),
-    result,
   );
 }

@@ -1,7 +1,8 @@
 // Draws tokens as the paper does: each above those that it rests on.
 import type { Inspection } from '../../shared/api/tokens.js';
 import { type Child, element } from '../parts/element.js';
-import { capitalised, momentText, sentence, withLocalTimes } from '../wording.js';
+import { capitalised, sentence } from '../words/failures.js';
+import { momentText, withLocalTimes } from '../words/times.js';
 
 type Token = Inspection['tokens'][number];
 
@@ -14,7 +15,7 @@ const RELATIONS: Record<string, string> = {
 };
 
 /** Widths from the style sheets, with the space around them. */
-const REM = { token: 18.5, stub: 10, margins: 7, phone: 44, page: 60 };
+const REM = { token: 18.5, stub: 10, margins: 23, phone: 44, page: 60 };
 
 export function drawTrees(
   inspections: Inspection[],

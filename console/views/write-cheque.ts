@@ -1,162 +1,214 @@
-import { formatMoney, parseMoneyIn } from '../../shared/saproxy/amounts.js';
-import { LIMITS } from '../../shared/saproxy/limits.js';
+import type { TokenSummary } from '../../shared/api/tokens.js';
+import { parseMoneyIn } from '../../shared/saproxy/amounts.js';
 import type { Money } from '../../shared/saproxy/money.js';
-import { refuse } from '../../shared/saproxy/refusal.js';
-import { printable } from '../../shared/saproxy/words.js';
-import { allItems } from '../api.js';
-import { type Action, confirm } from '../parts/confirm.js';
-import { element, fill } from '../parts/element.js';
-import { detailsOf } from '../parts/facts.js';
-import { field, form, select, submit, VERBATIM } from '../parts/form.js';
-import { loaded, problem } from '../parts/states.js';
-import { pay } from '../pay.js';
+import { orRefused } from '../../shared/saproxy/refusal.js';
+import { payment } from '../actions/paying.js';
+import { acquaintances, isPaying, type MyAccount, myAccounts, signsFor } from '../bank/accounts.js';
+import { allItems } from '../bank/pages.js';
+import { confirm } from '../parts/confirm.js';
+import { box, type Child, element, fill, joined, text } from '../parts/element.js';
+import { amountField, dayField, referenceField } from '../parts/fields.js';
+import { complain, field, form, isSound, select, submit, tuckedAway } from '../parts/form.js';
+import { person } from '../parts/people.js';
+import { personField } from '../parts/person-field.js';
+import { empty } from '../parts/states.js';
 import type { Session, View } from '../session.js';
-import { accountIn, amountText, failureText, missingText } from '../wording.js';
+import { money } from '../words/money.js';
+import { ruleWords } from '../words/rules.js';
+import { type Forecast, forecaster } from './forecast.js';
+import { step } from './timeline.js';
 
-/** Where a cheque's money can come from. What is not known of it is typed. */
+/** Where a cheque's money can come from: an account, in the person's own right or by an allowance. */
 interface Source {
-  label: string;
-  account?: string;
-  currency?: string;
-  grant?: { id: string; from: string; details?: Record<string, string> };
+  account: MyAccount;
+  grant?: TokenSummary;
 }
 
-interface Draft {
-  account: string;
-  to: string;
-  amount: Money;
-  reference?: string;
-}
-
-export function writeChequeView(session: Session): View {
-  return {
-    title: 'Write a cheque',
-    back: { label: 'Cheques', hash: '#/cheques' },
-    content: loaded(async () =>
-      element('div', { class: 'card narrow' }, chequeForm(session, await sourcesOf(session))),
+export async function writeChequeView(session: Session, preferred?: string): Promise<View> {
+  const { api, me } = session;
+  const [accounts, grants, forecastOf] = await Promise.all([
+    myAccounts(api),
+    allItems((cursor) => api.get('/v1/grants', { direction: 'received', cursor })),
+    forecaster(session),
+  ]);
+  const sources: Source[] = [
+    ...accounts.filter((account) => signsFor(account, me.name)).map((account) => ({ account })),
+    ...accounts.flatMap((account) =>
+      grants.filter(({ id }) => account.grants.includes(id)).map((grant) => ({ account, grant })),
     ),
+  ];
+  const view = { title: 'Write a cheque', back: { label: 'Cheques', hash: '#/cheques' } };
+  const first = sources.find(({ account }) => account.id === preferred) ?? sources[0];
+  if (!first) {
+    const advice =
+      "Ask the bank's operator for an account, or an account's holder for a role or an allowance.";
+    return {
+      ...view,
+      content: box('card', empty('account', 'You have no account to pay from', advice)),
+    };
+  }
+  const [met, forecast] = await Promise.all([
+    acquaintances(api, me.name, accounts),
+    forecastOf(first.account),
+  ]);
+  const payees = [
+    ...new Set([...sources.flatMap(({ grant }) => grant?.rights?.payees ?? []), ...met]),
+  ];
+  return {
+    ...view,
+    content: chequeForm(session, { sources, payees, forecastOf, source: first, forecast }),
   };
 }
 
-async function sourcesOf({ api, me }: Session): Promise<Source[]> {
-  const [accounts, grants] = await Promise.all([
-    allItems((cursor) => api.get('/v1/accounts', { cursor })),
-    allItems((cursor) => api.get('/v1/grants', { direction: 'received', cursor })),
-  ]);
-  const own = accounts
-    .filter(({ status, holder }) => status === 'open' && holder === me.name)
-    .map(({ id, currency, available }) => ({
-      label: `${id} (${amountText(available)} available)`,
-      account: id,
-      currency,
-    }));
-  const granted = grants.flatMap((grant) => {
-    const { status, object = '', rights, remaining, from } = grant;
-    const account = accountIn(object, me.name);
-    if (!account || status !== 'active' || !rights?.actions.includes('pay')) return [];
-    const left = remaining ? ` (${amountText(remaining)} left)` : '';
-    const currency = (remaining ?? rights.amount)?.currency;
-    return [{ label: `${account}, by a grant from ${from}${left}`, account, currency, grant }];
-  });
-  return [...own, ...granted, { label: 'An account that I sign for' }];
+interface Choices {
+  sources: Source[];
+  payees: string[];
+  forecastOf(account: MyAccount): Promise<Forecast>;
+  source: Source;
+  forecast: Forecast;
 }
 
-function chequeForm(session: Session, sources: Source[]): HTMLElement {
-  const needed = { required: true, ...VERBATIM };
-  const from = select(sources.map(({ label }, index) => [String(index), label]));
-  const account = element('input', needed);
-  const to = element('input', needed);
-  const amount = element('input', { ...needed, inputmode: 'decimal' });
-  const currency = element('input', { ...needed, class: 'currency', maxlength: '3' });
-  const reference = element('input', { autocomplete: 'off' });
-  const accountField = field('Account id', account, "The account's holder can tell you this.");
-  const message = element('div');
+function chequeForm(session: Session, choices: Choices): HTMLElement {
+  const { sources, forecastOf } = choices;
+  let { source, forecast } = choices;
+  const from = select(sources.map((each, index) => [String(index), labelOf(each)]));
+  from.selectedIndex = sources.indexOf(source);
+  const payee = personField(session, 'Pay to', choices.payees);
+  const sum = amountField('Amount', {
+    currency: () => source.account.currency,
+    most: (amount) => limitOn(amount, source, forecast),
+  });
+  const why = referenceField('Optional. The payee sees it.');
+  const start = dayField('Payable from', 'start', 'Today, if left blank.');
+  const end = dayField('Valid until', 'end', '30 days later, if left blank.');
+  const aside = element('section', {
+    class: 'card stack aside',
+    'aria-live': 'polite',
+    'aria-label': 'Before you sign',
+  });
 
-  const source = (): Source => sources[from.selectedIndex] as Source;
-  const followSource = (): void => {
-    account.value = source().account ?? '';
-    accountField.hidden = account.value !== '';
-    currency.value = source().currency ?? '';
-    currency.readOnly = currency.value !== '';
+  let told: string | undefined;
+  const tell = (): void => {
+    const typed = orRefused(() => parseMoneyIn(source.account.currency, sum.input.value));
+    const next = box(
+      'stack',
+      outlook(source, forecast, 'ok' in typed ? undefined : BigInt(typed.minor)),
+    );
+    // Or a screen reader would say it all again at every key.
+    if (next.textContent !== told) fill(aside, next);
+    told = next.textContent ?? undefined;
+  };
+  const followSource = async (): Promise<void> => {
+    const chosen = sources[from.selectedIndex] ?? source;
+    const found = await forecastOf(chosen.account);
+    if (chosen !== sources[from.selectedIndex]) return;
+    [source, forecast] = [chosen, found];
+    sum.showCurrency();
+    if (sum.input.value) sum.read();
+    tell();
   };
   from.addEventListener('change', followSource);
-  followSource();
+  sum.input.addEventListener('input', tell);
+  tell();
 
-  /** Reads one field. If that fails, it says why, and puts the cursor there. */
-  const read = <T>(input: HTMLInputElement, parse: (typed: string) => T): T | undefined => {
-    input.ariaInvalid = null;
-    try {
-      return parse(input.value.trim());
-    } catch (error) {
-      input.ariaInvalid = 'true';
-      input.focus();
-      fill(message, problem(failureText(error)));
-      return undefined;
-    }
-  };
-  const review = (): void => {
-    fill(message);
-    const text = read(reference, parseReference);
-    const money = read(amount, (typed) => parseMoneyIn(currency.value.trim().toUpperCase(), typed));
-    if (text === undefined || !money) return;
-    const name = to.value.trim().toLowerCase();
-    const draft = {
-      account: account.value.trim().toLowerCase(),
-      to: name.includes('@') ? name : session.me.name.replace(/^[^@]+/, () => name),
-      amount: money,
-      reference: text || undefined,
-    };
-    confirm(session, payment(session, draft, source()));
+  const review = async (fields: HTMLFormElement): Promise<void> => {
+    await Promise.all([followSource(), payee.learn()]);
+    if (!fields.isConnected || document.querySelector('dialog[open]')) return;
+    const [to, amount, reference] = [payee.read(), sum.read(), why.read()];
+    const [notBefore, expiresAt] = [start.read(), end.read()];
+    if (!isSound(fields) || !to || !amount) return;
+    const { account, grant } = source;
+    const allowed = grant?.rights?.payees;
+    if (allowed && !allowed.includes(to))
+      return complain(payee.input, [
+        'This allowance pays only ',
+        joined(allowed.map(person), 'or'),
+        '.',
+      ]);
+    if (!grant && !forecast.needs(BigInt(amount.minor)))
+      return complain(sum.input, "The account's rules do not let you sign for this much.");
+    if (notBefore && expiresAt && expiresAt < notBefore)
+      return complain(end.input, 'This must not be before the day from which it is payable.');
+    const draft = { account: account.id, to, amount, reference, notBefore, expiresAt };
+    confirm(session, {
+      ...payment(session, draft, grant, !grant && forecast.others(BigInt(amount.minor))),
+      controls: { to: payee.input, notBefore: start.input, expiresAt: end.input },
+    });
   };
 
-  return form(
+  const fields = form(
     review,
-    field('Pay from', from),
-    accountField,
-    field('Pay to', to, 'Their name at this bank.'),
-    element('div', { class: 'amount' }, field('Amount', amount), field('Currency', currency)),
-    field('Reference', reference, 'Optional. The payee sees it, and it is part of what you sign.'),
-    message,
+    box(
+      'card stack',
+      field('Pay from', from),
+      payee.node,
+      sum.node,
+      why.node,
+      tuckedAway('Dates', box('pair', start.node, end.node)),
+    ),
+    aside,
     submit('Review cheque'),
   );
+  fields.className = 'with-aside';
+  return fields;
 }
 
-function parseReference(text: string): string {
-  if (printable(text) !== text)
-    refuse('malformed', 'the reference has hidden characters: type it afresh');
-  if ([...text].length > LIMITS.detailCharacters)
-    refuse('too_large', `a reference has at most ${LIMITS.detailCharacters} characters`);
-  return text;
+function labelOf({ account, grant }: Source): string {
+  return grant ? `${account.id}, by an allowance from ${grant.from}` : account.id;
 }
 
-function payment({ api }: Session, draft: Draft, { grant }: Source): Action {
-  const { account, to, amount, reference } = draft;
-  const fields = { ...draft, proofs: grant && [grant.id] };
-  const sum = amountText(amount);
-  return {
-    identity: ['pay', fields],
-    question: 'Sign this cheque?',
-    facts: [
-      ['Amount', sum],
-      ['To', to],
-      ['Account', account],
-      ['By a grant from', grant?.from],
-      ...detailsOf({ ...grant?.details, ...(reference && { reference }) }),
-    ],
-    consequence:
-      'The bank will guarantee it and hold the funds, and then it cannot be stopped. If others must agree first, it waits for them.',
-    label: `Pay ${sum}`,
-    command: () => [
-      ...['pay', formatMoney(amount), '--to', to, '--account', account],
-      ...(reference ? ['--reference', reference] : []),
-      ...(grant ? ['--proof', grant.id] : []),
-    ],
-    async run(key) {
-      const { cheque, missing } = await pay(api, fields, key);
-      const notice = missing
-        ? `You have signed. The cheque now waits for ${missingText(missing)}.`
-        : `The bank has guaranteed ${sum} to ${to}.`;
-      return { notice, hash: `#/cheques/${cheque.id}` };
-    },
-  };
+function limitOn(
+  amount: Money,
+  { account, grant }: Source,
+  forecast: Forecast,
+): [Money, string] | undefined {
+  const minor = BigInt(amount.minor);
+  // A cheque that must wait for others holds nothing yet, and the funds may come meanwhile.
+  const available = !grant && !forecast.others(minor) ? account.funds?.available : undefined;
+  const limits: [Money | undefined, string][] = [
+    [grant?.rights?.amount, 'can be paid at a time from this allowance'],
+    [grant?.remaining, 'is left of this allowance'],
+    [available, 'is available'],
+  ];
+  return limits.find((each): each is [Money, string] => !!each[0] && minor > BigInt(each[0].minor));
+}
+
+function outlook({ account, grant }: Source, forecast: Forecast, minor?: bigint): Child {
+  const funds = grant ? grant.remaining : account.funds?.available;
+  const figure = funds
+    ? box(
+        '',
+        text('soft small', grant ? 'Left of this allowance' : 'Available'),
+        box('sum', money(funds)),
+      )
+    : text('soft', "The account's rules do not let you see its balance.");
+  const isShort = funds && minor !== undefined && minor > BigInt(funds.minor);
+  let signers: Child;
+  if (grant)
+    signers = text(
+      '',
+      'You sign for ',
+      person(grant.from),
+      '. If the account needs anyone else, the cheque waits for them.',
+    );
+  else if (minor === undefined || !forecast.needs(minor))
+    signers = element(
+      'ul',
+      { class: 'rules' },
+      forecast.rules.filter(isPaying).map((rule) => element('li', {}, ruleWords(rule))),
+    );
+  else {
+    const others = forecast.others(minor);
+    signers = element(
+      'ul',
+      { class: 'timeline' },
+      step('next', 'You', others ? 'Sign now' : 'Your signature is enough'),
+      !!others && step('next', others, 'Must then approve'),
+    );
+  }
+  return [
+    figure,
+    isShort && text('small warning', 'That is less than this cheque.'),
+    box('stack tight', element('h2', {}, 'Who must sign'), signers),
+  ];
 }

@@ -4,10 +4,26 @@ import type { Fetch } from '../../client/transport.js';
 import { Refusal } from '../../shared/saproxy/refusal.js';
 import type { LocalBank } from '../bank.js';
 
-const PARTS = ['alice', 'shop', 'acme', 'dana', 'erik'] as const;
+/** Each part's display name. */
+export const DISPLAY_NAMES = {
+  alice: 'Alice Marsh',
+  shop: 'The Shop Ltd',
+  acme: 'Acme Ltd',
+  dana: 'Dana Whitfield',
+  erik: 'Erik Lindqvist',
+  agent: 'Purchasing agent',
+  couriers: 'Northgate Couriers',
+  fiona: 'Fiona Okafor',
+} as const;
+
+export type Part = keyof typeof DISPLAY_NAMES;
+
+const PARTS = Object.keys(DISPLAY_NAMES) as Part[];
+const HOLDERS: readonly Part[] = ['alice', 'shop', 'acme', 'couriers'];
 
 export interface Player {
   name: string;
+  /** Opened only for those who hold one. */
   account: string;
   apiKey: string;
   client: Client;
@@ -15,7 +31,9 @@ export interface Player {
 
 export interface Cast {
   operator: Operator;
-  players: Record<(typeof PARTS)[number], Player>;
+  players: Record<Exclude<Part, 'fiona'>, Player>;
+  /** Fiona has no API key: only a link that makes her a passkey. */
+  newcomer: { name: string; invitation?: string };
 }
 
 /**
@@ -29,13 +47,20 @@ export async function enrolCast({ url, folder }: LocalBank, stopping: AbortSigna
   for (let showing = 2; await isTaken(operator, suffix); showing++) suffix = `-${showing}`;
 
   const players = [];
-  for (const part of PARTS) {
-    const { name, apiKey } = await operator.enrol({ name: part + suffix });
+  const profile = (part: Part) => ({ name: part + suffix, displayName: DISPLAY_NAMES[part] });
+  for (const part of PARTS.filter((each) => each !== 'fiona')) {
+    const { name, apiKey } = await operator.enrol(profile(part));
     const account = accountOf(part, suffix);
-    await operator.openAccount({ id: account, holder: name, currency: 'GBP' });
+    if (HOLDERS.includes(part))
+      await operator.openAccount({ id: account, holder: name, currency: 'GBP' });
     players.push([part, { name, account, apiKey, client: createClient({ ...transport, apiKey }) }]);
   }
-  return { operator, players: Object.fromEntries(players) };
+  const { name, invitation } = await operator.enrol({ ...profile('fiona'), invite: true });
+  return {
+    operator,
+    players: Object.fromEntries(players),
+    newcomer: { name, invitation: invitation?.url },
+  };
 }
 
 function accountOf(part: string, suffix: string): string {

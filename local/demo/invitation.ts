@@ -1,10 +1,19 @@
 // What `serve --demo` leaves for a visitor to try, with curl and in the web console.
 import type { Hono } from 'hono';
 import { formatMoney } from '../../shared/saproxy/amounts.js';
-import { accountObject } from '../../shared/saproxy/claims.js';
-import { realmOf } from '../../shared/saproxy/party.js';
-import type { Cast, Player } from './cast.js';
+import { type Cast, DISPLAY_NAMES, type Player } from './cast.js';
+import { ALONE_UP_TO, runCompany } from './company.js';
 import { type Say, step } from './story.js';
+
+/** Those whom the console offers, in its order. */
+const OFFERED = [
+  ['erik', 'has a cheque to approve'],
+  ['dana', 'wrote that cheque'],
+  ['acme', 'assigns the roles'],
+  ['shop', 'redeems and refunds'],
+  ['alice', 'is a customer'],
+  ['agent', 'has an allowance'],
+] as const;
 
 export async function inviteToTry(url: string, cast: Cast, say: Say): Promise<void> {
   await offerCurl(url, cast, say);
@@ -35,36 +44,22 @@ async function offerCurl(url: string, { players: { alice, shop } }: Cast, say: S
   );
 }
 
-async function offerConsole(url: string, { operator, players }: Cast, say: Say): Promise<void> {
-  const { alice, shop, acme, dana, erik } = players;
-  const director = { role: 'director', by: acme.name };
-  await operator.deposit({ id: acme.account, amount: '10000.00 GBP' });
-  await operator.setAccountPolicy({
-    id: acme.account,
-    rules: [
-      { actions: ['pay'], require: { atLeast: 2, of: [director] } },
-      { actions: ['read'], require: director },
-    ],
-  });
-  for (const { name } of [dana, erik]) await acme.client.assignRole({ to: name, role: 'director' });
-  const cheque = await dana.client.writeCheque({
-    account: acme.account,
-    to: shop.name,
-    amount: '2400.00 GBP',
-    reference: 'invoice 1042',
-  });
-  const budget = '100.00 GBP';
-  await alice.client.grant({
-    to: dana.name,
-    object: accountObject(alice.account, realmOf(alice.name)),
-    rights: { actions: ['pay'], amount: '25.00 GBP', budget, payees: [shop.name] },
-  });
-  step(say, `Or open ${url}/console, where you can be any of these people:`, [
-    `${acme.name} pays only when two of its directors agree, and either can see its account.`,
-    `${dana.name}, a director, has signed its cheque for ${formatMoney(cheque.amount)}.`,
-    `${erik.name}, the other, has yet to consent.`,
-    `${alice.name} has granted ${dana.name} a budget of ${budget} to spend at the shop.`,
+async function offerConsole(url: string, cast: Cast, say: Say): Promise<void> {
+  const { acme, dana, erik, agent } = cast.players;
+  const { name, invitation = '' } = cast.newcomer;
+  const waiting = await runCompany(cast);
+  step(say, `Or open ${atLocalhost(url)}/console, where you can be any of these people:`, [
+    `${acme.name} needs two directors for a payment over ${ALONE_UP_TO}.`,
+    `${dana.name}, a director, has signed its cheque for ${formatMoney(waiting.amount)}.`,
+    `${erik.name}, another, has yet to approve it.`,
+    `${agent.name} has a daily allowance from ${dana.name}.`,
   ]);
+  say('', `To approve it with a passkey, accept the invitation of ${name}, the third:`, invitation);
+}
+
+/** Passkeys work there, and not at an IP address. */
+function atLocalhost(url: string): string {
+  return url.replace('127.0.0.1', 'localhost');
 }
 
 /** Hands the demo's keys to the console. */
@@ -74,16 +69,18 @@ export function castRoute(
   return (app) =>
     app.get('/console/demo.json', (context) => {
       const showing = shown();
+      const hosts = showing
+        ? [showing.url, atLocalhost(showing.url)].map((url) => new URL(url).host)
+        : [];
       // Another site can point its own name at 127.0.0.1, but the browser then sends that name.
-      if (!showing || context.req.header('Host') !== new URL(showing.url).host) {
-        return context.notFound();
-      }
-      const principals = Object.values(showing.cast.players).map(({ name, apiKey }) => ({
-        name,
-        apiKey,
-      }));
+      if (!showing || !hosts.includes(context.req.header('Host') ?? '')) return context.notFound();
+      const { players, newcomer } = showing.cast;
+      const principals = OFFERED.map(([part, about]) => {
+        const { name, apiKey } = players[part];
+        return { name, displayName: DISPLAY_NAMES[part], about, apiKey };
+      });
       context.header('Cache-Control', 'no-store');
       context.header('X-Content-Type-Options', 'nosniff');
-      return context.json({ principals });
+      return context.json({ principals, invitation: newcomer.invitation });
     });
 }

@@ -16,7 +16,7 @@ const OFFLINE = [
   '--disable-background-networking',
   '--disable-component-update',
   '--disable-sync',
-  '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1',
+  '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost',
 ];
 
 function findChromium() {
@@ -30,7 +30,9 @@ export async function openConsole() {
   const bank = await openBank();
   const server = serve({ fetch: bank.app.fetch, hostname: '127.0.0.1', port: 0 });
   await once(server, 'listening');
-  const origin = `http://127.0.0.1:${server.address().port}`;
+  const origin = `http://localhost:${server.address().port}`;
+  bank.core.origin = origin;
+  const origins = [origin];
   const browser = await chromium.launch({ executablePath: findChromium(), args: OFFLINE });
   const faults = [];
   afterEach(async () => {
@@ -48,7 +50,7 @@ export async function openConsole() {
     context.setDefaultTimeout(60_000);
     context.on('weberror', (fault) => faults.push(String(fault.error())));
     context.on('request', (request) => {
-      if (new URL(request.url()).origin !== origin) faults.push(request.url());
+      if (!origins.includes(new URL(request.url()).origin)) faults.push(request.url());
     });
     await context.exposeFunction('noteViolation', (directive) => faults.push(directive));
     await context.addInitScript(() =>
@@ -62,10 +64,25 @@ export async function openConsole() {
   async function signIn(person, hash = '', options = {}) {
     const page = await newPage(options);
     await page.goto(`${origin}/console${hash}`);
-    await page.getByLabel('API key').fill(person.apiKey);
-    await press(page, 'Sign in');
-    await page.getByRole('button', { name: 'Sign out' }).waitFor();
+    await enterKey(page, person.apiKey);
+    await page.getByRole('banner').waitFor();
     return page;
+  }
+
+  /** A new profile with a passkey device, at an invitation's link. */
+  async function openInvitation(url) {
+    const page = await newPage();
+    const device = await plugIn(page);
+    await page.goto(url);
+    return { page, device };
+  }
+
+  async function signInWithPasskey({ name }, hash) {
+    const { page, device } = await openInvitation((await bank.operator.invite({ name })).url);
+    await press(page, 'Create a passkey');
+    await page.getByRole('heading', { name: 'Home' }).waitFor();
+    if (hash) await visit(page, hash);
+    return { page, device };
   }
 
   /** A company whose account pays only when two of its directors agree. */
@@ -85,12 +102,69 @@ export async function openConsole() {
     return { acme, dana, erik, shop, directors, propose };
   }
 
-  return { bank, origin, faults, newPage, signIn, company };
+  return {
+    bank,
+    origin,
+    origins,
+    faults,
+    newPage,
+    signIn,
+    openInvitation,
+    signInWithPasskey,
+    company,
+  };
 }
 
 export const press = (scope, name) => scope.getByRole('button', { name, exact: true }).click();
 
-export const follow = (scope, name) => scope.getByRole('link', { name }).click();
+export async function enterKey(page, apiKey) {
+  await page.getByText('Use an API key').click();
+  await page.getByLabel('API key').fill(apiKey);
+  await press(page, 'Sign in');
+}
+
+/** Chromium's virtual authenticator, which counts its touches. */
+export async function plugIn(page, transport = 'internal') {
+  const cdp = await page.context().newCDPSession(page);
+  await cdp.send('WebAuthn.enable');
+  const { authenticatorId } = await cdp.send('WebAuthn.addVirtualAuthenticator', {
+    options: {
+      protocol: 'ctap2',
+      transport,
+      hasResidentKey: true,
+      hasUserVerification: true,
+      isUserVerified: true,
+    },
+  });
+  const send = (method, more) => cdp.send(`WebAuthn.${method}`, { authenticatorId, ...more });
+  return {
+    touches: async () => (await send('getCredentials')).credentials[0].signCount,
+    verifies: (isUserVerified) => send('setUserVerified', { isUserVerified }),
+    answers: (enabled) => send('setAutomaticPresenceSimulation', { enabled }),
+  };
+}
+
+/** Goes to a view, and waits until the last one has gone. */
+export const visit = (page, hash) =>
+  page.evaluate(
+    (next) =>
+      location.hash !== next &&
+      new Promise((resolve) => {
+        addEventListener('hashchange', () => resolve(), { once: true });
+        location.hash = next;
+      }),
+    hash,
+  );
+
+/** The bank gets each call, and the page never hears back. */
+export const loseAnswers = (page, path) =>
+  page.route(`**${path}`, async (route) => {
+    if (route.request().method() === 'GET') return route.continue();
+    await route.fetch();
+    await route.abort();
+  });
+
+export const follow = (scope, name) => scope.getByRole('link', { name }).first().click();
 
 /** Waits until the text is on show, and fails if it never is. */
 export const sees = (scope, text) => scope.getByText(text).first().waitFor();
@@ -103,15 +177,29 @@ export async function factsIn(scope) {
   return Object.fromEntries(labels.map((label, index) => [label, values[index]]));
 }
 
-/** Fills in the form for a cheque, as far as its confirmation. */
-export async function draft(page, fields) {
+/** Fills in a form, by default a cheque's, as far as its confirmation. */
+export async function draft(page, fields, review = 'Review cheque') {
   for (const [label, value] of Object.entries(fields))
     await page.getByLabel(label, { exact: true }).fill(value);
-  await press(page, 'Review cheque');
-  return page.getByRole('dialog');
+  await page.evaluate(() => document.activeElement.blur());
+  await press(page, review);
+  return page.getByRole('dialog', { name: /\?$/ });
 }
 
-const settled = (page) => page.waitForFunction(() => !document.querySelector('.loading'));
+/** Waits until the field is marked as wrong, with these words beneath it. */
+export const faulted = (page, label, words) =>
+  sees(
+    page.locator('.field', {
+      has: page.getByLabel(label, { exact: true }).and(page.locator('[aria-invalid]')),
+    }),
+    words,
+  );
+
+/** What is behind a request to sign in again cannot finish loading. */
+const settled = (page) =>
+  page.waitForFunction(
+    () => !(document.querySelector('.covering') ?? document).querySelector('.loading'),
+  );
 
 /** Everything that axe objects to, however minor. */
 export async function barriers(page) {
@@ -119,4 +207,11 @@ export async function barriers(page) {
   await page.evaluate(axe.source);
   const { violations } = await page.evaluate(() => window.axe.run());
   return violations.flatMap(({ id, nodes }) => nodes.map(({ html }) => `${id}: ${html}`));
+}
+
+/** The same in light and dark. */
+export async function barriersInBoth(page) {
+  const light = await barriers(page);
+  await page.emulateMedia({ colorScheme: 'dark' });
+  return [...light, ...(await barriers(page))];
 }

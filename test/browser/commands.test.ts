@@ -5,7 +5,7 @@ import { promisify } from 'node:util';
 import { expect, inject, it } from 'vitest';
 import { createEnrolment, fileSigner, generateKey } from '../../client/index.js';
 import { all, gbp } from '../support/bank.js';
-import { draft, openConsole, press } from './browser.js';
+import { draft, openConsole, press, visit } from './browser.js';
 
 const { bank, origin, signIn } = await openConsole();
 
@@ -47,8 +47,28 @@ it('shows a self-held principal commands that work as they stand', async () => {
   expect(cheque).toMatchObject({ status: 'guaranteed', amount: gbp(120), reference });
 
   await page.goto(`${origin}/console#/cheques/${cheque.id}`);
-  await press(page, 'Redeem: show command');
-  await page.getByLabel('Pay into').selectOption('first');
+  await press(page, 'Redeem');
+  await page.getByLabel('Pay into').selectOption('second');
+  await draft(page, { Amount: '100' }, 'Review');
   await runShown();
-  expect(await bank.operator.getAnyAccount({ id: 'first' })).toMatchObject({ balance: gbp(120) });
+  const funds = async () => (await bank.operator.getAnyAccount({ id: 'second' })).balance;
+  expect(await funds()).toEqual(gbp(100));
+
+  await page.reload();
+  await press(page, 'Refund');
+  await draft(page, { Amount: '30' }, 'Review');
+  await runShown();
+  expect(await funds()).toEqual(gbp(70));
+
+  await visit(page, '#/grants/new');
+  await draft(page, { 'Give to': alice.name, 'Up to': '5' }, 'Review allowance');
+  await runShown();
+  await visit(page, '#/people');
+  await press(page, 'Assign a role');
+  await draft(page, { Person: alice.name, Role: 'clerk' }, 'Review');
+  await runShown();
+  expect(await all(alice.listGrants({ direction: 'received' }))).toMatchObject([
+    { rights: { perDay: gbp(5), final: true } },
+  ]);
+  expect(await all(alice.listRoles({ direction: 'received' }))).toMatchObject([{ role: 'clerk' }]);
 });

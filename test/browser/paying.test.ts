@@ -1,7 +1,17 @@
 import { execFileSync } from 'node:child_process';
 import { expect, it } from 'vitest';
 import { all, gbp } from '../support/bank.js';
-import { draft, factsIn, follow, openConsole, press, sees } from './browser.js';
+import {
+  draft,
+  factsIn,
+  faulted,
+  follow,
+  loseAnswers,
+  openConsole,
+  press,
+  sees,
+  visit,
+} from './browser.js';
 
 const { bank, signIn } = await openConsole();
 
@@ -14,16 +24,11 @@ async function begin(options = {}) {
     shop,
     page,
     review: (Amount, more) => draft(page, { 'Pay to': shop.name, Amount, ...more }),
+    /** Takes the funds away after the form has seen them. */
+    drain: () => bank.operator.withdraw({ id: alice.account, amount: gbp(1) }),
     statuses: async () => (await all(alice.listCheques())).map(({ status }) => status),
   };
 }
-
-/** The bank gets each call, and the page never hears back. */
-const loseAnswers = (page, path) =>
-  page.route(`**${path}`, async (route) => {
-    await route.fetch();
-    await route.abort();
-  });
 
 it('pays once for a double click, and for more clicks while the bank is slow', async () => {
   const { alice, page, review, statuses } = await begin();
@@ -43,7 +48,7 @@ it('pays once for a double click, and for more clicks while the bank is slow', a
   await page.keyboard.press('Escape');
   await pay.click();
   answer();
-  await sees(page, 'The bank has guaranteed 125.00 GBP');
+  await sees(page, 'The bank is holding 125.00 GBP');
   expect(calls).toBe(1);
   expect(await statuses()).toEqual(['guaranteed']);
   expect(await alice.funds()).toMatchObject({ held: 125 });
@@ -61,7 +66,7 @@ it.each(['/v1/cheques', '/v1/guarantees'])(
     const dialog = await review('125');
     await sees(dialog, 'You tried this before');
     await press(dialog, 'Pay 125.00 GBP');
-    await sees(page, 'The bank has guaranteed');
+    await sees(page, 'The bank is holding');
     expect(await statuses()).toEqual(['guaranteed']);
     expect(await alice.funds()).toMatchObject({ held: 125 });
   },
@@ -71,48 +76,94 @@ it('pays twice when the same cheque is written twice on purpose', async () => {
   const { alice, page, review } = await begin();
   for (const held of [125, 250]) {
     await press(await review('125'), 'Pay 125.00 GBP');
-    await sees(page, 'The bank has guaranteed');
+    await sees(page, 'Approved, funds held');
     expect(await alice.funds()).toMatchObject({ held });
     await page.goBack();
   }
 });
 
 it('stops a cheque that the bank will not guarantee', async () => {
-  const { page, review, statuses } = await begin();
-  await press(await review('501'), 'Pay 501.00 GBP');
+  const { page, review, drain, statuses } = await begin();
+  const dialog = await review('500');
+  await drain();
+  await press(dialog, 'Pay 500.00 GBP');
   await sees(page.getByRole('alert'), 'The cheque has been stopped, and nothing was paid.');
   expect(await statuses()).toEqual(['stopped']);
 });
 
-it('warns while such a cheque cannot be stopped, and stops it on the next try', async () => {
-  const { page, review, statuses } = await begin();
+it('warns when such a cheque cannot be stopped, and offers to stop it', async () => {
+  const { page, review, drain, statuses } = await begin();
   await page.route('**/v1/revocations', (route) => route.abort());
-  await press(await review('501'), 'Pay 501.00 GBP');
-  await sees(page.getByRole('alert'), 'the payee may still cash it');
+  const dialog = await review('500');
+  await drain();
+  await press(dialog, 'Pay 500.00 GBP');
+  await sees(page, 'It could still be paid later');
   expect(await statuses()).toEqual(['issued']);
   await page.unrouteAll();
-  await press(page, 'Try again');
-  await sees(page.getByRole('alert'), 'The cheque has been stopped');
+  await press(page, 'Stop');
+  await press(page, 'Stop the cheque');
+  await sees(page, 'is stopped');
   expect(await statuses()).toEqual(['stopped']);
 });
 
 it('reports a payment when the payee has it guaranteed before it can be stopped', async () => {
-  const { alice, shop, page, review, statuses } = await begin();
+  const { alice, shop, page, review, drain, statuses } = await begin();
   await page.route('**/v1/revocations', async (route) => {
     await bank.operator.deposit({ id: alice.account, amount: gbp(1) });
     await shop.guarantee({ cheque: route.request().postDataJSON().target });
     await route.continue();
   });
-  await press(await review('501'), 'Pay 501.00 GBP');
-  await sees(page, 'The bank has guaranteed 501.00 GBP');
+  const dialog = await review('500');
+  await drain();
+  await press(dialog, 'Pay 500.00 GBP');
+  await sees(page, 'The bank is holding 500.00 GBP');
   expect(await statuses()).toEqual(['guaranteed']);
+});
+
+it('finds a payee by display name, and never takes a name for a look-alike', async () => {
+  const { alice, shop, page, review } = await begin();
+  const mimic = await bank.person('mimic');
+  const short = shop.name.split('@')[0];
+  for (const [{ name }, displayName] of [
+    [shop, 'The Shop Ltd'],
+    [mimic, short],
+  ]) {
+    await bank.operator.updatePrincipal({ name, displayName });
+    await alice.writeCheque({ account: alice.account, to: name, amount: gbp(1) });
+  }
+  await page.reload();
+  await review('5', { 'Pay to': short });
+  await faulted(page, 'Pay to', 'more than one person');
+  const dialog = await review('5', { 'Pay to': 'the shop ltd' });
+  expect(await factsIn(dialog)).toMatchObject({ To: `The Shop Ltd ${shop.name}` });
+  await press(dialog, 'Cancel');
+  await page.getByLabel('Pay to').fill('Ltd');
+  for (const key of ['ArrowDown', 'Enter']) await page.keyboard.press(key);
+  expect(await page.getByLabel('Pay to').inputValue()).toBe(shop.name);
+});
+
+it('post-dates a cheque, by days in the time zone of its writer', async () => {
+  const { alice, page, review } = await begin();
+  const day = (days) =>
+    bank
+      .time(days * 86_400)
+      .toISOString()
+      .slice(0, 10);
+  await page.getByText('Dates').click();
+  await review('5', { 'Payable from': day(9), 'Valid until': day(3) });
+  await faulted(page, 'Valid until', 'must not be before');
+  await press(await review('5', { 'Valid until': day(9) }), 'Pay 5.00 GBP');
+  await sees(page, 'can redeem it from');
+  const [{ notBefore, expiresAt }] = await all(alice.listCheques());
+  const local = (time) => new Date(time).toLocaleString('sv', { timeZone: 'Europe/London' });
+  expect([notBefore, expiresAt].map(local)).toEqual([`${day(9)} 00:00:00`, `${day(9)} 23:59:59`]);
 });
 
 it.each([
   ['2,400.00', '2,400.00 GBP'],
   ['£500', '500.00 GBP'],
 ])('reads %s as %s', async (typed, shown) => {
-  const { page, review } = await begin();
+  const { page, review } = await begin({ pounds: 5000 });
   await review(typed);
   await sees(page, `Pay ${shown}`);
 });
@@ -124,15 +175,17 @@ it('names what is wrong with a cheque, and keeps what was typed', async () => {
     ['$5', '', 'is not in GBP'],
     ['1.005', '', 'too many decimals'],
     ['0', '', 'not above zero'],
+    ['501', '', 'Only 500.00 GBP is available'],
     ['5', 'a\u202eb', 'hidden characters'],
     ['5', 'x'.repeat(257), 'at most 256 characters'],
   ]) {
     await review(amount, { Reference: reference });
-    await sees(page.getByRole('alert'), reason);
+    await faulted(page, reference ? 'Reference' : 'Amount', reason);
   }
+  await review('5', { 'Pay to': 'The Shop Ltd', Reference: '' });
+  await faulted(page, 'Pay to', 'Ask for their name at this bank');
   await press(await review('5', { 'Pay to': 'nobody', Reference: '' }), 'Pay 5.00 GBP');
-  await sees(page.getByRole('alert'), 'There is no principal nobody@bank.test.');
-  await press(page, 'Close');
+  await faulted(page, 'Pay to', 'Nobody at this bank is called nobody@bank.test.');
   expect(await page.getByLabel('Amount').inputValue()).toBe('5');
   expect(await statuses()).toEqual([]);
 });
@@ -147,14 +200,15 @@ it.each([
   await bank.operator.openAccount({ id, holder: alice.name, currency });
   await bank.operator.deposit({ id, amount: { currency, minor } });
   await page.reload();
-  await page.getByLabel('Pay from').selectOption(`${id} (${shown} available)`);
+  await page.getByLabel('Pay from').selectOption(id);
+  await sees(page, shown);
   await press(await review(typed), `Pay ${shown}`);
-  await sees(page, 'The bank has guaranteed');
+  await sees(page, 'The bank is holding');
   expect(await alice.getAccount({ id })).toMatchObject({ held: { currency, minor } });
 });
 
 it('gives a self-held payer a command in which a shell reads the reference as one word', async () => {
-  const { alice, shop, review } = await begin({ key: 'ES256' });
+  const { alice, shop, review } = await begin({ key: 'ES256', pounds: 5000 });
   const reference = `it's $(echo no) \`echo no\` "$HOME" * \\ ; !`;
   const dialog = await review('1250', { Reference: reference });
   const script = `countersign() { printf '%s\\n' "$@"; }; ${await dialog.locator('code').textContent()}`;
@@ -174,7 +228,7 @@ it('lets the payer stop a plain cheque, and the payee decline a guaranteed one',
   await alice.writeCheque({ ...fields, amount: gbp(10) });
   const { cheque } = await alice.pay({ ...fields, amount: gbp(20) });
   await follow(page.getByRole('banner'), 'Cheques');
-  await follow(page, '10.00 GBP');
+  await follow(page.getByRole('row', { name: '10.00 GBP' }), shop.name);
   await press(page, 'Stop');
   expect(await factsIn(page.getByRole('dialog'))).toMatchObject({
     Amount: '10.00 GBP',
@@ -199,18 +253,19 @@ it('spends from a grant, shows its giver what is left, and revokes it', async ()
   const delegate = await signIn(bob, '#/cheques/new');
   await delegate
     .getByLabel('Pay from')
-    .selectOption(`${alice.account}, by a grant from ${alice.name} (300.00 GBP left)`);
+    .selectOption(`${alice.account}, by an allowance from ${alice.name}`);
+  await sees(delegate, '300.00 GBP');
   await press(await draft(delegate, { 'Pay to': shop.name, Amount: '120' }), 'Pay 120.00 GBP');
-  await sees(delegate, 'The bank has guaranteed');
-  await follow(delegate, 'Grants');
-  await follow(delegate, 'Received');
+  await sees(delegate, 'The bank is holding');
+  await visit(delegate, '#/grants/received');
   await sees(delegate, '180.00 GBP left');
 
-  await follow(page, 'Grants');
+  await follow(page, 'Allowances');
   await sees(page, '180.00 GBP left');
-  await press(page, 'Revoke');
-  await press(page, 'Revoke the grant');
-  await sees(page, `The grant to ${bob.name} is revoked.`);
+  expect(await page.getByRole('progressbar').getAttribute('value')).toBe('400');
+  await press(page, 'End allowance');
+  await press(page, 'End the allowance');
+  await sees(page, `The allowance for ${bob.name} has ended.`);
   expect(await alice.getGrant({ id })).toMatchObject({ status: 'revoked' });
 });
 
@@ -219,12 +274,16 @@ it('signs in and pays by keyboard alone, and Enter pressed twice agrees to nothi
   const { keyboard } = page;
   const focused = () => page.evaluate(() => document.activeElement.textContent);
   const tabTo = async (text, key = 'Tab') => {
-    for (let stops = 0; stops < 12 && (await focused()) !== text; stops++)
+    for (let stops = 0; stops < 20 && (await focused()) !== text; stops++)
       await keyboard.press(key);
     expect(await focused()).toBe(text);
   };
+  await sees(page, 'Pay from');
   await tabTo('Sign out', 'Shift+Tab');
   await keyboard.press('Enter');
+  await tabTo('Use an API key');
+  await keyboard.press('Enter');
+  await keyboard.press('Tab');
   await keyboard.type(`${alice.apiKey}\n`);
   await sees(page, 'Pay from');
   await tabTo('Accounts', 'Shift+Tab');
@@ -240,13 +299,15 @@ it('signs in and pays by keyboard alone, and Enter pressed twice agrees to nothi
     await keyboard.type(text);
   }
   await keyboard.press('Enter');
+  await page.getByRole('dialog').waitFor();
   expect(await focused()).toBe('Cancel');
   await keyboard.press('Enter');
   await page.locator('dialog').waitFor({ state: 'detached' });
   expect(await statuses()).toEqual([]);
   await keyboard.press('Enter');
+  await page.getByRole('dialog').waitFor();
   await tabTo('Pay 40.00 GBP');
   await keyboard.press('Enter');
-  await sees(page, 'The bank has guaranteed 40.00 GBP');
+  await sees(page, 'The bank is holding 40.00 GBP');
   expect(await statuses()).toEqual(['guaranteed']);
 });

@@ -4,3 +4,8 @@ export function commandLine(words: readonly string[]): string {
     .map((word) => (/^[\w@.-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`))
     .join(' ');
 }
+
+/** The options that have a value. */
+export function flags(options: Record<string, string | undefined>): string[] {
+  return Object.entries(options).flatMap(([name, value]) => (value ? [`--${name}`, value] : []));
+}

@@ -1,0 +1,72 @@
+import type { TokenSummary } from '../../shared/api/tokens.js';
+import { formatMoney } from '../../shared/saproxy/amounts.js';
+import type { Money } from '../../shared/saproxy/money.js';
+import { pay } from '../bank/pay.js';
+import type { Action } from '../parts/confirm.js';
+import type { Child } from '../parts/element.js';
+import { detailsOf } from '../parts/facts.js';
+import { personInFull } from '../parts/people.js';
+import type { Session } from '../session.js';
+import { flags } from '../words/command.js';
+import { amountText, money } from '../words/money.js';
+import { momentText } from '../words/times.js';
+import { heldWords, outcomeOf } from './cheques.js';
+
+export interface Draft {
+  account: string;
+  to: string;
+  amount: Money;
+  reference?: string;
+  notBefore?: string;
+  expiresAt?: string;
+}
+
+/** `others` are those who are expected to have to approve it. */
+export function payment(
+  session: Session,
+  draft: Draft,
+  grant: TokenSummary | undefined,
+  others: Child,
+): Action {
+  const { account, to, amount, reference, notBefore, expiresAt } = draft;
+  const fields = { ...draft, proofs: grant && [grant.id] };
+  const sum = amountText(amount);
+  return {
+    identity: ['pay', fields],
+    question: 'Sign this cheque?',
+    facts: [
+      ['Amount', money(amount)],
+      ['To', personInFull(to)],
+      ['From account', account],
+      ['Allowance from', grant && personInFull(grant.from)],
+      ...detailsOf({ ...grant?.details, ...(reference && { reference }) }),
+      ['Payable from', notBefore && momentText(notBefore)],
+      ['Valid until', expiresAt && momentText(expiresAt)],
+    ],
+    consequence: others
+      ? ['It will wait for ', others, '. The last approval has the bank hold the funds.']
+      : [
+          'The bank holds the funds at once, and the cheque then cannot be stopped.',
+          grant && ' If others must approve it, it waits for them.',
+        ],
+    label: others ? `Sign for ${sum}` : `Pay ${sum}`,
+    command: [
+      ...['pay', formatMoney(amount)],
+      ...flags({
+        to,
+        account,
+        reference,
+        proof: grant?.id,
+        'not-before': notBefore,
+        'expires-at': expiresAt,
+      }),
+    ],
+    async run(key) {
+      const told = { account, agreed: [grant?.from ?? session.me.name], signed: 'You have signed' };
+      return outcomeOf(session, await pay(session.api, fields, key), {
+        ...told,
+        done: heldWords(draft),
+      });
+    },
+  };
+}

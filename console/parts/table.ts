@@ -1,0 +1,113 @@
+// Cheques and entries, as rows whose figures line up.
+import type { Entry } from '../../shared/api/accounts.js';
+import type { ChequeSummary } from '../../shared/api/cheques.js';
+import { money } from '../words/money.js';
+import { statusBadge } from '../words/standing.js';
+import { momentText, shortDayText } from '../words/times.js';
+import { box, type Child, element, link, span, theirs } from './element.js';
+import { icon } from './icons.js';
+import { avatarOf, person } from './people.js';
+import { badge } from './states.js';
+
+interface Row {
+  at: string;
+  picture: Child;
+  href?: string;
+  title: Child;
+  detail: Child;
+  /** The last two columns, by their classes. */
+  cells: Partial<Record<'status' | 'amount' | 'balance', Child>>;
+}
+
+export function table(
+  kind: 'cheques' | 'entries',
+  rows: Child = [],
+): { whole: HTMLElement; items: HTMLElement } {
+  const headings = [
+    'Date',
+    'Details',
+    ...(kind === 'cheques' ? ['Status', 'Amount'] : ['Amount', 'Balance']),
+  ];
+  const head = headings.map((name) =>
+    element('th', { scope: 'col', class: name.toLowerCase() }, name),
+  );
+  const items = element('tbody', {}, rows);
+  const whole = element(
+    'table',
+    { class: kind },
+    element('thead', {}, element('tr', {}, head)),
+    items,
+  );
+  return { whole, items };
+}
+
+function row({ at, picture, href, title, detail, cells }: Row): HTMLElement {
+  const when = element('time', { datetime: at, title: momentText(at) }, shortDayText(at));
+  const lines = span(
+    'lines',
+    href ? link(href, title) : span('', title),
+    span('soft small', detail),
+  );
+  return element(
+    'tr',
+    {},
+    element('td', { class: 'date' }, when),
+    element('td', { class: 'details' }, box('identity', picture, lines)),
+    Object.entries(cells).map(([name, value]) => element('td', { class: name }, value)),
+  );
+}
+
+export function chequeRow(cheque: ChequeSummary, me: string): HTMLElement {
+  const { id, from, to, reference, refunds, redeemed, status } = cheque;
+  const isIncoming = to === me;
+  const other = isIncoming ? from : to;
+  const way = isIncoming ? 'From' : 'To';
+  const amount = money(
+    redeemed?.amount ?? cheque.amount,
+    redeemed && (isIncoming ? 'credit' : 'debit'),
+  );
+  const isVoid = status === 'stopped' || status === 'declined' || status === 'expired';
+  const writer = !isIncoming && from !== me && [reference ? ' · by ' : 'By ', person(from)];
+  const drawnOn = `${reference ? ' · drawn' : 'Drawn'} on ${cheque.account}`;
+  return row({
+    at: cheque.createdAt,
+    picture: avatarOf(other),
+    href: `#/cheques/${id}`,
+    title: [refunds ? `Refund ${way.toLowerCase()} ` : `${way} `, person(other)],
+    detail: [reference && theirs(reference), isIncoming ? drawnOn : writer],
+    cells: { status: statusBadge(cheque), amount: isVoid ? span('void', amount) : amount },
+  });
+}
+
+/** An entry that has no `balance` is one to go among cheques. */
+export function entryRow(entry: Entry): HTMLElement {
+  const { id, type, direction, counterparty, reference, refunds, reverses, balance } = entry;
+  const isCredit = direction === 'credit';
+  const way = isCredit ? 'From' : 'To';
+  const transfer = reverses
+    ? `${isCredit ? 'Withdrawal' : 'Deposit'} reversed`
+    : isCredit
+      ? 'Deposit'
+      : 'Withdrawal';
+  const amount = money(entry.amount, direction);
+  return row({
+    at: entry.at,
+    picture: counterparty
+      ? avatarOf(counterparty)
+      : span('avatar', icon(isCredit ? 'download' : 'upload')),
+    href: type === 'cheque' ? `#/cheques/${id}` : undefined,
+    title: counterparty
+      ? [refunds ? `Refund ${way.toLowerCase()} ` : `${way} `, person(counterparty)]
+      : transfer,
+    detail: reference && theirs(reference),
+    cells: balance
+      ? { amount, balance: money(balance) }
+      : { status: badge('good', isCredit ? 'Received' : 'Paid'), amount },
+  });
+}
+
+/** A line of a short list: who and what, with a figure or a button at its end. */
+export function line(picture: Child, title: Child, detail: Child, end: Child): HTMLElement {
+  const lines = span('lines', span('title', title), span('soft small', detail));
+  return element('li', {}, box('identity', picture, lines), box('end', end));
+}

@@ -1,0 +1,99 @@
+import type { Account } from '../../shared/api/accounts.js';
+import { refuse } from '../../shared/saproxy/refusal.js';
+import { myAccounts, type Signing, signingOf, signsFor } from '../bank/accounts.js';
+import { balanceChart } from '../parts/chart.js';
+import {
+  box,
+  button,
+  type Child,
+  element,
+  joined,
+  link,
+  panel,
+  text,
+  theirs,
+} from '../parts/element.js';
+import { icon } from '../parts/icons.js';
+import { avatarOf, person } from '../parts/people.js';
+import { listFrame, note, pagedList } from '../parts/states.js';
+import { line } from '../parts/table.js';
+import type { Session, View } from '../session.js';
+import { capitalised } from '../words/failures.js';
+import { money } from '../words/money.js';
+import { plural, ruleWords } from '../words/rules.js';
+import { shortDayText } from '../words/times.js';
+import { fundsOf, unseenText } from './accounts.js';
+import { writeChequeLink } from './cheques.js';
+import { entriesPanel } from './entries.js';
+import { askForStatement } from './statement.js';
+
+export async function accountView(session: Session, id: string): Promise<View> {
+  const { api, me } = session;
+  const account =
+    (await myAccounts(api)).find((each) => each.id === id) ??
+    refuse('not_found', 'there is no such account');
+  const { funds } = account;
+  const [signing, history] = await Promise.all([
+    funds ? signingOf(api, id) : { rules: account.rules, holders: [] },
+    funds && api.get('/v1/accounts/{id}/entries', { id, balances: true, limit: 100 }),
+  ]);
+  const entries = history?.items ?? [];
+  return {
+    title: id,
+    lead: ['Held by ', person(account.holder)],
+    back: { label: 'Accounts', hash: '#/accounts' },
+    action: [
+      funds && button([icon('download'), 'Statement'], () => askForStatement(api, id)),
+      (signsFor(account, me.name) || account.grants.length > 0) && writeChequeLink(id),
+    ],
+    content: funds
+      ? [
+          box('card', box('overview', box('stack', fundsOf(funds)), balanceChart(entries))),
+          box('halves even', heldPanel(session, funds), rulesPanel('Signing rules', signing)),
+          entriesPanel(api, id, entries.length > 0),
+        ]
+      : [
+          note('plain', unseenText(account)),
+          signing.rules.length > 0 && rulesPanel('The rules that name you', signing),
+        ],
+  };
+}
+
+function heldPanel({ api }: Session, { id }: Account): HTMLElement {
+  return panel(
+    'Held for cheques',
+    link(`#/cheques/account/${id}`, 'All its cheques'),
+    pagedList({
+      read: (cursor) => api.get('/v1/accounts/{id}/cheques', { id, held: true, limit: 3, cursor }),
+      frame: listFrame('list'),
+      show: ({ id: cheque, to, reference, amount, expiresAt }) =>
+        line(
+          avatarOf(to),
+          link(`#/cheques/${cheque}`, person(to)),
+          reference && theirs(reference),
+          [money(amount), text('soft small', `Until ${shortDayText(expiresAt)}`)],
+        ),
+      whenEmpty: text(
+        'soft inset',
+        'Nothing is held. Funds are held from when a cheque is approved until it is redeemed.',
+      ),
+    }),
+  );
+}
+
+function rulesPanel(title: string, { rules, holders }: Signing): Child {
+  const people = holders.map(({ role, names }) =>
+    text(
+      'soft small',
+      `${capitalised(plural(role.role))}: `,
+      names.length > 0 ? joined(names.map(person), 'and') : 'nobody yet',
+      '.',
+    ),
+  );
+  const sentences = rules.map(ruleWords).map((words) => !!words && element('li', {}, words));
+  return panel(
+    title,
+    undefined,
+    box('inset stack', element('ul', { class: 'rules' }, sentences), people),
+  );
+}

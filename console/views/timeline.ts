@@ -1,0 +1,57 @@
+// Who did what to a cheque, and what is still to come.
+import type { RoleHolders } from '../../shared/api/accounts.js';
+import type { Cheque, ChequeStep } from '../../shared/api/cheques.js';
+import { type Child, element, span } from '../parts/element.js';
+import { icon } from '../parts/icons.js';
+import { person } from '../parts/people.js';
+import { amountText } from '../words/money.js';
+import { missingWords } from '../words/rules.js';
+import { momentText } from '../words/times.js';
+
+export function step(look: 'done' | 'ended' | 'next', what: Child, detail?: Child): HTMLElement {
+  const mark = look !== 'next' && icon(look === 'done' ? 'tick' : 'cross');
+  return element(
+    'li',
+    { class: look },
+    span('mark', mark),
+    span('lines', span('', what), span('soft small', detail)),
+  );
+}
+
+export function timeline(cheque: Cheque, holders: readonly RoleHolders[] = []): HTMLElement {
+  const { status, from, to, missing, agreed = [], refunded, refunds, createdAt } = cheque;
+  // Someone who has only been asked to sign is told who has, but not when.
+  const past = cheque.timeline?.map((each) => pastStep(cheque, each)) ?? [
+    pastStep(cheque, { type: 'issued', by: from, at: createdAt }),
+    agreed
+      .filter((name) => name !== from)
+      .map((name) => step('done', [person(name), ' approved it'])),
+  ];
+  const isOpen = status === 'issued' || status === 'guaranteed';
+  return element(
+    'ol',
+    { class: 'timeline' },
+    past,
+    refunded && step('done', `${amountText(refunded)} was refunded`),
+    !!missing?.length &&
+      step('next', ['Approval by ', missingWords(missing, { holders, agreed })], 'Still needed'),
+    status === 'issued' && !refunds && step('next', 'The bank holds the funds'),
+    isOpen && step('next', refunds ? 'The refund is paid' : [person(to), ' redeems it']),
+  );
+}
+
+function pastStep({ redeemed, amount }: Cheque, { type, by, at }: ChequeStep): HTMLElement {
+  const who = by ? person(by) : 'The bank';
+  const sum = amountText(redeemed?.amount ?? amount);
+  const words: Record<ChequeStep['type'], Child> = {
+    issued: [who, ' wrote and signed it'],
+    consented: [who, ' approved it'],
+    guaranteed: 'The bank held the funds',
+    redeemed: [who, by ? ` redeemed ${sum}` : ` paid ${sum}`],
+    stopped: [who, ' stopped it'],
+    declined: [who, ' declined it'],
+    expired: 'It expired',
+  };
+  const isEnd = type === 'stopped' || type === 'declined' || type === 'expired';
+  return step(isEnd ? 'ended' : 'done', words[type], momentText(at));
+}

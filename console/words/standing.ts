@@ -1,0 +1,111 @@
+// Where a cheque stands: in a word or two for a list, and in full for its own page.
+import type { RoleHolders } from '../../shared/api/accounts.js';
+import type { ChequeSummary } from '../../shared/api/cheques.js';
+import { CLOCK_SKEW_SECONDS } from '../../shared/saproxy/limits.js';
+import type { Child } from '../parts/element.js';
+import { person } from '../parts/people.js';
+import { badge, type Tone } from '../parts/states.js';
+import { amountText } from './money.js';
+import { missingWords } from './rules.js';
+import { dayText } from './times.js';
+
+export interface Standing {
+  tone: Tone;
+  label: string;
+  /** In place of the label, where there is room. */
+  headline?: Child;
+  explanation: Child;
+}
+
+/** Its date of writing counts too, in case this computer's clock is slow. */
+export function isPostDated({ notBefore, createdAt }: ChequeSummary): boolean {
+  const nowMs = Math.max(Date.now(), Date.parse(createdAt));
+  return Date.parse(notBefore) > nowMs + CLOCK_SKEW_SECONDS * 1000;
+}
+
+/** Whether it has every signature, and yet nobody has had its funds held. */
+export function isUnfinished({ status, missing, agreed }: ChequeSummary): boolean {
+  return status === 'issued' && !missing && agreed !== undefined;
+}
+
+export function statusBadge(cheque: ChequeSummary): HTMLElement {
+  const { tone, label } = standingOf(cheque);
+  return badge(tone, label);
+}
+
+export function standingOf(cheque: ChequeSummary, holders: readonly RoleHolders[] = []): Standing {
+  const { status, missing, agreed = [], to, refunds, notBefore, expiresAt } = cheque;
+  if (cheque.redeemed) return paid(cheque, cheque.redeemed);
+  if (status === 'guaranteed') {
+    const from = isPostDated(cheque) ? ` from ${dayText(notBefore)}` : '';
+    const explanation = [
+      'The bank has promised to pay. ',
+      person(to),
+      ` can redeem it${from} until ${dayText(expiresAt)}.`,
+    ];
+    return { tone: 'promised', label: 'Funds held', headline: 'Approved, funds held', explanation };
+  }
+  if (status === 'stopped')
+    return { tone: 'bad', label: 'Stopped', explanation: 'Nothing was paid, and it can never be.' };
+  if (status === 'declined')
+    return {
+      tone: 'bad',
+      label: 'Declined',
+      explanation: [person(to), ' turned it down. Nothing was paid.'],
+    };
+  if (status === 'expired')
+    return {
+      tone: 'plain',
+      label: 'Expired',
+      explanation: 'It ran out of time. Nothing was paid.',
+    };
+  if (missing?.length) {
+    return {
+      tone: 'pending',
+      label: 'Needs approval',
+      headline: ['Waiting for ', missingWords(missing, { holders, agreed })],
+      explanation: refunds
+        ? 'The last approval pays the refund.'
+        : 'No funds are held until it has been approved.',
+    };
+  }
+  if (!isUnfinished(cheque))
+    return {
+      tone: 'bad',
+      label: 'Cannot be paid',
+      explanation: "The account's rules no longer allow it.",
+    };
+  if (refunds)
+    return {
+      tone: 'pending',
+      label: 'Approved, not paid',
+      explanation: 'One of its signers must now send the refund.',
+    };
+  return {
+    tone: 'pending',
+    label: 'Approved, not held',
+    headline: 'Approved, but no funds are held yet',
+    explanation: isPostDated(cheque)
+      ? `It is dated ${dayText(notBefore)}. Its writer can have the funds held now, and the payee from that day.`
+      : 'Its signers or the payee can have them held at any time. If it is not wanted, it should be stopped.',
+  };
+}
+
+function paid(
+  { amount, refunded, refunds }: ChequeSummary,
+  redeemed: NonNullable<ChequeSummary['redeemed']>,
+): Standing {
+  const isPart = redeemed.amount.minor !== amount.minor;
+  const explanation = [
+    `${amountText(redeemed.amount)} was paid${refunds ? ' back' : ''} on ${dayText(redeemed.at)}.`,
+    isPart && ' The rest stays with the payer.',
+    refunded && ` ${amountText(refunded)} has since been refunded.`,
+  ];
+  if (!refunded) return { tone: 'good', label: isPart ? 'Paid in part' : 'Paid', explanation };
+  const isWhole = refunded.minor === redeemed.amount.minor;
+  return {
+    tone: isWhole ? 'plain' : 'good',
+    label: isWhole ? 'Refunded' : 'Part refunded',
+    explanation,
+  };
+}
