@@ -36,7 +36,7 @@ export async function serve({ demo, logLevel, ...options }: ServeOptions): Promi
       ...(demo ? [''] : []),
       `Realm         ${folder.settings.realm}`,
       `Operator key  ${join(folder.path, 'operator.key')}`,
-      `Console       ${url}/console`,
+      `Console       ${local.bank.origin}/console`,
       `Countersign is listening on ${url} (Ctrl-C stops it)`,
     );
     await new Promise(() => undefined);

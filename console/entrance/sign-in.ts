@@ -33,7 +33,7 @@ export function signInPage(options: { demo: Demo; signIn: SignIn; reason?: strin
       element('h1', {}, 'Sign in'),
       reason && note('pending', reason),
       withPasskey(signIn),
-      text('soft small', 'New here? Open the invitation link that the bank sent you.'),
+      text('soft small', 'New here? Open the link in your invitation.'),
       element('details', {}, element('summary', {}, 'Use an API key'), withApiKey(signIn)),
     ),
     demo.principals.length > 0 && demoCard(demo, signIn),

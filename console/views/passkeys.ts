@@ -10,7 +10,7 @@ import { icon } from '../parts/icons.js';
 import { attempts, empty, note } from '../parts/states.js';
 import { line } from '../parts/table.js';
 import type { Session, View } from '../session.js';
-import { momentText } from '../words/times.js';
+import { dayText, momentText } from '../words/times.js';
 
 const MAX_LABEL = 64;
 const UNLABELLED = 'Passkey from your invitation';
@@ -22,10 +22,7 @@ export async function passkeysView(session: Session): Promise<View> {
     line(
       span('avatar', icon('key')),
       theirs(passkey.label ?? UNLABELLED),
-      [
-        `Added ${momentText(passkey.createdAt)}`,
-        passkey.id === session.passkey() && ' · You signed in with this one',
-      ],
+      [`Added ${dayText(passkey.createdAt)}`, passkey.id === session.passkey() && ' · In use now'],
       api.needsTouch &&
         actionButton(session, 'Remove', remove(session, passkey, items.length === 1)),
     ),

@@ -115,10 +115,7 @@ it('adds a passkey, removes the first, and ends its session on signing out', asy
   await press(page, 'Add the passkey');
   await sees(page, 'The passkey has been added');
   expect(await barriersInBoth(page)).toEqual([]);
-  await press(
-    page.getByRole('listitem').filter({ hasText: 'You signed in with this one' }),
-    'Remove',
-  );
+  await press(page.getByRole('listitem').filter({ hasText: 'In use now' }), 'Remove');
   await press(page, 'Remove the passkey');
   await sees(page, 'Your session has ended');
   expect((await bank.http('GET', '/v1/passkeys', { key: alice.apiKey })).body.items).toMatchObject([
