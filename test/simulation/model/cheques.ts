@@ -112,6 +112,23 @@ function chooseInto(m, { to, account: drawnOn }, named) {
   return choices[0];
 }
 
+/** A request that comes with a redemption is registered if all beneath it stands, or else passed over. */
+function relay(m, cheque, { id, certificate, isRegistered }) {
+  const { by, to, used } = cheque;
+  const request = { id, kind: 'paid request', restsOn: [m.keyOf(certificate), cheque, ...used] };
+  const signers = [cheque, ...used, ...linksOf(cheque, ...used)].map((each) => m.people[each.by]);
+  const isSound =
+    m.stands(request) &&
+    !signers.some((each) => each.suspended || m.isRacing(each)) &&
+    !(m.bankKeyReplacedIn >= cheque.guaranteedIn);
+  if (isSound) m.expect({ isRegistered }, { isRegistered: true });
+  if (!isRegistered) return;
+  const key = m.keyOf(certificate);
+  m.expect({ keyCounts: m.stands(key) || m.hasJustFallen(key) }, { keyCounts: true });
+  m.set(m.tokens, { [id]: request });
+  m.tell('token.issued', id, by, to);
+}
+
 export const chequeRules = {
   guarantee(m, { id, by }) {
     const cheque = m.cheques[id];
@@ -132,6 +149,7 @@ export const chequeRules = {
       relyOn(m, cheque, guarantee.consents, cheque.amount);
       hold(m, cheque, cheque.amount);
       change(m, cheque, { status: 'guaranteed', guarantee }, 'cheque.guaranteed');
+      m.set(cheque, { guaranteedIn: m.round.number });
     };
   },
 
@@ -166,6 +184,7 @@ export const chequeRules = {
       post(m, account, id, -amount);
       post(m, into, id, amount);
       change(m, cheque, { status: 'redeemed', paid: amount, into }, 'cheque.redeemed');
+      if (answer.request) relay(m, cheque, answer.request);
     };
   },
 

@@ -6,6 +6,7 @@ const setSuspended =
   (answer) => {
     m.expect(answer.suspended !== undefined, suspended);
     m.set(m.people[name], { suspended });
+    m.touch(m.people[name]);
     m.tell(event, name, name);
   };
 

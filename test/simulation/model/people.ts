@@ -36,8 +36,8 @@ export const peopleRules = {
     };
   },
 
-  /** Nobody may notice: what the bank promised under its old key still stands. */
-  replaceBankKey: () => () => {},
+  /** What the bank promised under its old key still stands, but no new token can rest on it. */
+  replaceBankKey: (m) => () => m.set(m, { bankKeyReplacedIn: m.round.number }),
 
   readPerson:
     (m, { name }) =>

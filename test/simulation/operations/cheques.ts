@@ -1,4 +1,6 @@
 import { sweep } from '../../../functions/bank/cheques/sweep.js';
+import { keys } from '../../../functions/store/layout.js';
+import { createReader } from '../../../functions/store/reader.js';
 import { issue } from '../../../shared/saproxy/issue.js';
 import { HandlerDied } from '../faults.js';
 import { REALM } from '../world.js';
@@ -9,6 +11,13 @@ function signOffline({ callers, world }, { by, to, accountId, amount, currency, 
   const rights = { actions: ['pay'], amount: money(amount, currency) };
   const draft = { kind: 'cheque', to, object: `account:${accountId}@${REALM}`, rights };
   return issue(callers[by], draft, world.stamp(exp, nbf));
+}
+
+/** A self-held customer's request, which a provider takes to the bank with its redemption. */
+function signPaidRequest({ callers, world }, { by, to, guarantee }) {
+  const draft = { kind: 'request', to, object: 'url:report', rights: { actions: ['GET'] } };
+  const stamp = world.stamp(world.now() + 1000);
+  return issue(callers[by], { ...draft, payment: guarantee.bundle }, stamp);
 }
 
 /** A cheque is named by its id, or shown: bare, or under its guarantee. */
@@ -138,12 +147,23 @@ export const chequeOperations = {
       return cheque && redemptionOf(s, cheque);
     },
     async perform(s, { by, amount, intoId: into, ...op }) {
-      const { account } = s.m.cheques[op.id];
+      const cheque = s.m.cheques[op.id];
+      const { account } = cheque;
+      const isRelayed = op.form === 'guarantee' && s.callers[cheque.by].signer;
+      const request = isRelayed ? await signPaidRequest(s, cheque) : undefined;
       const paid = await s
         .as(by)
-        .redeem({ ...present(s, op), amount: money(amount, account.currency), into });
+        .redeem({ ...present(s, op), amount: money(amount, account.currency), into, request });
       const consents = account.id === s.cast.joint ? (await recordOf(s, op.id)).consents : [];
-      return { amount: minorOf(paid.amount), into: paid.into, consents, at: secondsOf(paid.at) };
+      const relayed = request && signed(request);
+      const isKept = relayed && (await createReader(s.world.plain)(keys.token(relayed.id)));
+      return {
+        amount: minorOf(paid.amount),
+        into: paid.into,
+        consents,
+        at: secondsOf(paid.at),
+        request: relayed && { ...relayed, isRegistered: Boolean(isKept) },
+      };
     },
   },
 
