@@ -67,7 +67,9 @@ export function decide(policy: Policy | PolicyFunction, action: Action): Verdict
       return { allowed: true, voices: participants ? voices : quorum };
   }
   if (missing.length === rules.length) return lacks(missing);
-  return no(`the policy does not let ${action.assembler?.principal} put this request together`);
+  const reason = `the policy does not let ${action.assembler?.principal} put this request together`;
+  // Consents that were entrusted to this assembler can still go towards another rule.
+  return no(reason, action.assembler?.entrusted ? missing : []);
 }
 
 export function checkAllowed(

@@ -41,7 +41,10 @@ export function couldHelp(
 function unmetBy(policy: Policy, action: Action): Requirement[] {
   const listed = action.participants && { all: [...action.participants] };
   if (listed && !findQuorum(listed, action.voices)) return [listed];
-  return fittingRules(policy, action).map((rule) => rule.require);
+  // A rule can be met and still refuse, for want of the right assembler.
+  return fittingRules(policy, action)
+    .map((rule) => rule.require)
+    .filter((requirement) => !findQuorum(requirement, action.voices));
 }
 
 /** A voice that was seated in one place may fit one that is left empty. Then either would do. */

@@ -80,6 +80,18 @@ describe.each(['hosted', 'EdDSA'])('two physicians with %s keys admit a patient'
     });
   });
 
+  it('through the authority, which asks on if the rule that is met is not its to assemble', async () => {
+    const rules = [
+      { actions: fred.rights.actions, require: sam.name, assembledBy: [ward.name] },
+      { actions: fred.rights.actions, require: { all: [sam.name, kim.name] } },
+    ];
+    await ward.setPolicy({ object: fred.object, policy: { rules } });
+    const { objective, missing } = await sam.consent({ server: ward.name, ...fred });
+    expect(missing).toEqual([kim.name]);
+    expect((await kim.listWaiting()).items.map(({ id }) => id)).toContain(objective);
+    expect(await kim.consent({ objective })).toHaveProperty('request');
+  });
+
   it('through the authority, which shows who is waited for and records a refusal', async () => {
     const { objective, missing } = await sam.consent({ server: ward.name, ...fred });
     expect(missing).toEqual([physician]);
