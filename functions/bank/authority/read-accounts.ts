@@ -51,15 +51,15 @@ export async function getAccountPolicy(
   { id, holders }: RequestOf<typeof readRoutes.getAccountPolicy>,
 ): Promise<Outcome<AccountPolicy>> {
   const { holder } = await findVisibleAccount(attempt, viewer, id);
-  const record = await accountPolicy(attempt, id);
-  if (!holders) return { body: viewPolicy(record) };
+  const view = viewPolicy(await accountPolicy(attempt, id));
+  if (!holders) return { body: view };
   // A reader sees what the holder does, and the holder knows only the roles that it has assigned.
-  const found = partiesIn(record.policy)
+  const found = partiesIn(view.policy)
     .flatMap((party) =>
       typeof party !== 'string' && party.by === holder ? [{ ...party, by: holder }] : [],
     )
     .map(async (role) => ({ role, names: (await membersOf(attempt, [role])).sort() }));
-  return { body: { ...viewPolicy(record), holders: await Promise.all(found) } };
+  return { body: { ...view, holders: await Promise.all(found) } };
 }
 
 export async function listAccounts(
