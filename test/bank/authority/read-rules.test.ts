@@ -140,7 +140,7 @@ it('is met by any one of a choice, or by one person with all of several roles', 
 
 it('refuses a quorum, a limit, an assembler, another action and a policy that only reads', async () => {
   const { dana, erik, director, pays, reads, setRules } = await company(bank);
-  const both = { all: [dana.name, erik.name, fiona.name] };
+  const both = { all: [dana.name, erik.name] };
   for (const [field, change] of [
     ['require', { require: { atLeast: 2, of: [director] } }],
     ['require', { require: both }],
@@ -198,7 +198,7 @@ it("names who now holds the holder's roles, when asked, and nobody else's", asyn
   await setRules(pays, ...[keeper, auditor].map((require) => ({ actions: ['read'], require })));
   const { holders } = await clerk.getAccountPolicy({ id, holders: true });
   expect(holders).toEqual([
-    { role: { role: 'director', by: acme.name }, names: [dana.name, erik.name] },
+    { role: { role: 'director', by: acme.name }, names: [dana.name, erik.name, fiona.name] },
     { role: keeper, names: [clerk.name] },
   ]);
   expect(await clerk.getAccountPolicy({ id })).not.toHaveProperty('holders');
