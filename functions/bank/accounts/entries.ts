@@ -69,6 +69,7 @@ export async function balanceBefore(
   { db, nowMs }: Attempt,
   account: string,
   position: string,
+  mostSummed: number = MAX_ENTRIES_SUMMED,
 ): Promise<bigint> {
   const [checkpoint] = await firstRows<CheckpointRecord>(
     db,
@@ -86,7 +87,7 @@ export async function balanceBefore(
     if (row.position === position) break;
     if (++summed % ENTRIES_PER_CHECKPOINT === 0 && row.record.atMs < nowMs - SETTLED_AFTER_MS) {
       await putAlone(db, { put: keys.checkpoint(account, row.position), item: { balanceMinor } });
-      if (summed >= MAX_ENTRIES_SUMMED)
+      if (summed >= mostSummed)
         refuse('unavailable', 'the opening balance is still being summed; ask again to go on');
     }
     balanceMinor += signedMinor(row.record);
