@@ -1,4 +1,4 @@
-// Fails if an import runs up the list in docs/architecture.md. Biome finds the circles.
+// Fails if an import runs up the list in docs/contributing.md. Biome finds the circles.
 import { readdirSync, readFileSync } from 'node:fs';
 import { posix } from 'node:path';
 
