@@ -47,6 +47,8 @@ export async function revokeCertificate(
   _operator: string,
   { target }: { target: string },
 ): Promise<Outcome<Revocation>> {
+  if (attempt.trust.roots.has(target))
+    refuse('bad_link', 'a root cannot be revoked', { token: target });
   const { top } = await findTree(attempt, target, 'target', 'certificate');
   const root = await servicePrincipal(attempt, 'root');
   return carryOut(
@@ -111,9 +113,8 @@ async function endCheque(
 /** A certificate is revoked because its key is suspect, so every certificate for that key goes too. */
 async function revokeKey(
   attempt: Attempt,
-  { id, claims, certificate }: TreeNode<'certificate'>,
+  { id, claims }: TreeNode<'certificate'>,
 ): Promise<{ ids: string[]; writes: Write[] }> {
-  if (!certificate) refuse('bad_link', 'a root cannot be revoked', { token: id });
   const keyId = keyIdOf(claims.key);
   const subject = await findPrincipal(attempt, claims.to, 'target');
   const ids = [
