@@ -68,6 +68,8 @@ const app = new Hono()
     return context.json({}, 201);
   });
 
-serve({ fetch: app.fetch, hostname: '127.0.0.1', port: 0 }, ({ port }) =>
+// Its connections lie idle while the other side has its turn.
+const serverOptions = { keepAliveTimeout: 600_000 };
+serve({ fetch: app.fetch, hostname: '127.0.0.1', port: 0, serverOptions }, ({ port }) =>
   console.log(`listening on http://127.0.0.1:${port}`),
 );

@@ -26,9 +26,9 @@ const WAYS: Record<string, Way> = {
     await payee.client.getReceipt({ id });
   },
   async 'A paid request'(payer, payee) {
-    const { bundle } = await payer.client.pay(fieldsOf(payer, payee));
+    const { bundle, cheque } = await payer.client.pay(fieldsOf(payer, payee));
     const asked = { to: payee.name, object: 'forecast', rights: { actions: ['get'] } };
-    const request = await payer.client.request({ ...asked, payment: bundle });
+    const request = await payer.client.request({ ...asked, cheque });
     await payee.client.redeem({ bundle, request: request.bundle });
   },
 };

@@ -18,7 +18,7 @@ type Pay = () => Promise<unknown>;
 
 export async function measure(workshop: Workshop): Promise<Figure[]> {
   const { url, operatorKey } = await serveBank(workshop);
-  const enrol = enrolling({ url, retries: 0 }, operatorKey);
+  const enrol = enrolling({ url }, operatorKey);
   const payee = await enrol('provider');
   const payers = await Promise.all(times(AT_ONCE, (index) => enrol(`payer-${index}`)));
   const payBare = await barePayment(workshop);
