@@ -1,5 +1,6 @@
 // Between the clients and the bank. It repeats a request exactly as the client's transport does,
 // but without its pauses of whole seconds, and it loses some answers and doubles some requests.
+import { topOf } from '../../shared/drafting/bundles.js';
 import { HandlerDied } from './faults.js';
 
 const MAX_TRIES = 200;
@@ -14,18 +15,31 @@ function requestOf(url, { method, headers, body = '' }) {
   return { url, method, headers: declared, arrayBuffer: async () => bytes };
 }
 
+/** A repeat may give an earlier guarantee, but a new one never rests on a certificate already revoked. */
+async function checkBankKey(url, response, revoked) {
+  const isNew = response?.status === 201 && !response.headers.has('Idempotent-Replayed');
+  if (!isNew || !url.includes('/v1/guarantee') || revoked.length === 0) return;
+  const { bundle, guarantee = bundle } = await response.clone().json();
+  if (revoked.includes(topOf(guarantee).iss))
+    throw new Violation('the bank signed a guarantee with a revoked key');
+}
+
 export function createNetwork({ app, faults, sleep, random, errors }) {
   const counts = { requests: 0, unavailable: 0, databaseGaveUp: 0, answersLost: 0, doubled: 0 };
   /** The last requests that had a body and succeeded. */
   const recent = [];
+  /** The bank's certificates whose revocation has been answered. */
+  const revoked = [];
   const mishap = () => random.chance(faults.rate / 3);
 
   /** Resolves to nothing if the outcome is unknown. */
   async function once(url, init) {
     counts.requests++;
+    const revokedBefore = [...revoked];
     const response = await faults
       .invoke(() => app.fetch(requestOf(url, init)))
       .catch((error) => (error instanceof HandlerDied ? undefined : Promise.reject(error)));
+    await checkBankKey(url, response, revokedBefore);
     if (response?.ok && init.body && recent.push({ url, ...init }) > REQUESTS_KEPT) recent.shift();
     if (!response || response.status < 500) return response;
     if (response.status !== 503)
@@ -66,5 +80,5 @@ export function createNetwork({ app, faults, sleep, random, errors }) {
     return first ?? both[0];
   };
 
-  return { counts, recent, fetchFor };
+  return { counts, recent, revoked, fetchFor };
 }

@@ -47,6 +47,15 @@ const withoutEndingPasskeys = (engine) => {
   return { ...engine, commit: (changes, token) => engine.commit(changes.map(keeping), token) };
 };
 
+const withoutBankVersions = (engine) => ({
+  ...engine,
+  commit: (changes, token) =>
+    engine.commit(
+      changes.filter(({ key }) => !key.pk.startsWith('bank-version#')),
+      token,
+    ),
+});
+
 const failureOf = async (sabotage, rushes) =>
   simulate({ ...(await memoryEngine()), seed: 7, operations: 3000, rushes, sabotage }).catch(
     (error) => error,
@@ -95,6 +104,12 @@ describe('the simulation fails, with its seed and history, without', { timeout: 
       withoutEndingPasskeys,
       [{ types: ['invite', 'signIn'], size: 3 }],
       /answers assertion_refused/,
+    ],
+    [
+      "the marks of the bank's record",
+      withoutBankVersions,
+      [inTurn(WRITE, { types: ['guarantee', 'guarantee', 'replaceBankKey'], size: 4 }, PAY)],
+      /signed a guarantee with a revoked key/,
     ],
     ['the retry after a conflict', withoutConflictRetry, RACES, /failed/],
   ])('%s', async (_name, sabotage, rushes, complaint) => {

@@ -99,10 +99,12 @@ export const peopleOperations = {
   replaceBankKey: {
     choose: () => ({}),
     claim: () => 'key bank',
-    async perform({ world: { operator } }) {
+    async perform({ world: { operator, network } }) {
       const { certificate } = await operator.getPrincipal({ name: 'bank' });
       await operator.recertify({ name: 'bank', rotate: true });
-      return operator.revokeCertificate({ target: idOf(certificate) });
+      const revocation = await operator.revokeCertificate({ target: idOf(certificate) });
+      network.revoked.push(revocation.target);
+      return revocation;
     },
   },
 
