@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { formatMoney, parseMoney } from '../../../client/verify.js';
-import { amountText } from '../../../console/wording.js';
+import { amountText } from '../../../console/words/money.js';
 import { MAX_MINOR, parseMoneyIn } from '../../../shared/saproxy/amounts.js';
 import { EXPONENTS } from '../../../shared/saproxy/currencies.js';
 import { Money } from '../../../shared/saproxy/money.js';
