@@ -29,7 +29,7 @@ export interface PrincipalRecord {
   certificates: { id: string; keyId: string; exp: number }[];
   /** When a self-held principal was last told that the newest certificate is ending. */
   expiryWarnedAt?: number;
-  /** The service's own principals have none, nor has one that was enrolled by invitation. */
+  /** The service's own principals have none. */
   apiKeyHash?: string;
 }
 

@@ -51,12 +51,13 @@ export async function enrol(
       ? await newHostedKey(attempt, name)
       : selfHeldKey(attempt, name, fields.enrolment);
   const invited = fields.invite ? await newInvitation(attempt, operator, name) : undefined;
-  const key = invited ? undefined : newApiKey(attempt, name);
-  const { principal, writes } = await certify(attempt, name, made.key, undefined, key?.apiKeyHash);
+  // An invited person's key is thrown away. With no hash, version 0.1 would take them for the service.
+  const { apiKey, apiKeyHash } = newApiKey(attempt, name);
+  const { principal, writes } = await certify(attempt, name, made.key, undefined, apiKeyHash);
   const details = await detailsOf(attempt, principal, { profile });
   const invitation = invited?.invitation;
   return {
-    body: { ...details, apiKey: key?.apiKey, invitation },
+    body: { ...details, apiKey: invited ? undefined : apiKey, invitation },
     bodyOnRepeat: { ...details, invitation: invitation && { expiresAt: invitation.expiresAt } },
     writes: [...writes, ...made.writes, ...listed, ...(invited?.writes ?? [])],
   };

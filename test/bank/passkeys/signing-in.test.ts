@@ -1,6 +1,7 @@
 import { generateKeyPairSync } from 'node:crypto';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { createOperator } from '../../../client/index.js';
+import { keys } from '../../../functions/store/layout.js';
 import {
   acceptInvitation,
   createAuthenticator,
@@ -44,6 +45,12 @@ describe('an invitation', () => {
       [0, 1].map(() => accept(dana, newPasskey().register(dana.name))),
     );
     expect(both.map(({ code }) => code).sort()).toEqual(['already_spent', undefined]);
+  });
+
+  it("leaves a record that version 0.1 does not take for one of the service's own", async () => {
+    const { name } = await invited();
+    const { apiKeyHash } = await bank.engine.readSettled(keys.principal(name));
+    expect(apiKeyHash).toMatch(/^[0-9a-f]{64}$/);
   });
 
   it('lasts 72 hours', async () => {
