@@ -50,7 +50,7 @@ export interface UseRecord {
   keyringVersion: number;
   /** The `id` in the answer. */
   result?: string;
-  /** The thing had been done already, so this changed nothing. */
+  /** The thing had been done already, so this made no token. */
   repeat?: true;
   refusal?: RefusalCode;
 }

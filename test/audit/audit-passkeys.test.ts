@@ -79,6 +79,20 @@ it('passes all that was done with passkeys, in the table and in an export with n
   expect(problems(await auditExport(path))).toBe('its body is not the one that was signed');
 });
 
+it('passes a repeated consent, on which the authority assembled a request', async () => {
+  const other = await openBank();
+  const [fay, server] = [await invitee(other, 'fay'), await other.person('server')];
+  const needing = (require) =>
+    server.setPolicy({ object: 'file', policy: { rules: [{ actions: ['read'], require }] } });
+  const terms = { server: server.name, object: 'file', rights: { actions: ['read'] } };
+  await needing({ all: [fay.name, server.name] });
+  const first = await fay.change('POST', '/v1/consents', terms);
+  await needing(fay.name);
+  const again = await fay.change('POST', '/v1/consents', terms);
+  expect(again).toMatchObject({ id: first.id, request: expect.any(String) });
+  expect((await auditTable(other.core.db)).findings).toEqual([]);
+});
+
 it.each([
   [
     'its terms',

@@ -99,7 +99,9 @@ async function spend<T>(attempt: Attempt, use: Use, operation: Operation<T>): Pr
     version: terms.path === '/v1/policies' ? answer.version : undefined,
   };
   const writes = (outcome.writes ?? []).map((write) => pointing(write, answer.id, id));
-  const repeat = writes.length === 0 || undefined;
+  // A consent that adds nothing is answered with the earlier one, and may still move its objective on.
+  const madeToken = writes.some((write) => putsToken(write, answer.id));
+  const repeat = (terms.path === '/v1/consents' ? !madeToken : writes.length === 0) || undefined;
   const record = recordOf(attempt, use, { ...mark, result: answer.id, repeat }, kept);
   return { ...outcome, writes: [...writes, create(markOf(use), record)] };
 }
@@ -117,10 +119,14 @@ function recordOf(
 
 /** The token that a call made names its assertion, so that the loss of either shows. */
 function pointing(write: Write, token: string | undefined, assertion: string): Write {
-  const isToken = token && 'put' in write && write.put.pk === keys.token(token).pk;
-  return isToken && write.put.sk === keys.token(token).sk
+  return 'put' in write && putsToken(write, token)
     ? { ...write, item: { ...write.item, assertion } }
     : write;
+}
+
+function putsToken(write: Write, token = ''): boolean {
+  const { pk, sk } = keys.token(token);
+  return 'put' in write && write.put.pk === pk && write.put.sk === sk;
 }
 
 function inPasskeyWords(refusal: Refusal, name: string): Refusal {
