@@ -73,7 +73,7 @@ export type ChequeStep = z.infer<typeof ChequeStep>;
 
 export const Cheque = ChequeSummary.extend({
   bundle: Bundle.describe(
-    'Topped by the guarantee once there is one, and until then by the cheque.',
+    "Topped by the guarantee once there is one, and until then by the cheque. One who may only refund it gets the cheque's token alone.",
   ),
   consents: z
     .array(Bundle)

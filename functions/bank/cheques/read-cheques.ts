@@ -26,6 +26,11 @@ export async function getCheque(
 ): Promise<Outcome<Cheque>> {
   const viewer = await viewerOfQuery(attempt, caller.name, named);
   const { state, terms: refundable } = await findWithTerms(attempt, viewer, id, 'id');
+  if (refundable && !(await maySeeCheque(attempt, viewer, state))) {
+    // A refund needs the cheque's face, and nothing of the grants, roles and consents behind it.
+    const { text } = (await loadTree(attempt, id)).top.token;
+    return { body: { ...summariseCheque(state, attempt.now), bundle: text, refundable } };
+  }
   const [cheque, isTold] = await Promise.all([
     viewCheque(attempt, state),
     // One who could only be asked to sign is not told who did what.

@@ -1,5 +1,6 @@
 import { beforeAll, describe, expect, it } from 'vitest';
 import { auditTable } from '../../../audit/audit.js';
+import { idOf } from '../../../shared/saproxy/bundle.js';
 import { all, codeOf, gbp, openBank } from '../../support/bank.js';
 import { tally, times } from '../../support/crowd.js';
 import { sale } from '../../support/sale.js';
@@ -63,6 +64,13 @@ describe.each(['hosted', 'ES256'])('a clerk with a %s key and no right to read',
     expect([await refund(proofs), await refund(proofs)]).toEqual(['ok', 'budget_exceeded']);
     expect((await alice.funds()).balance).toBe(60);
     expect(await codeOf(clerk.getAccount({ id: shop.account }))).toBe('not_found');
+    // Nothing of who stood behind the payment: only the cheque's own token.
+    const { bundle, agreed, timeline } = await clerk.getCheque({ id: cheque, proofs: proofs[0] });
+    expect([bundle.split('~').map(idOf), agreed, timeline]).toEqual([
+      [cheque],
+      undefined,
+      undefined,
+    ]);
     await shop.revoke({ target: proofs[0] });
     expect(await codeOf(clerk.getCheque({ id: cheque, proofs: proofs[0] }))).toBe('not_found');
   });
