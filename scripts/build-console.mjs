@@ -2,7 +2,7 @@
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 
-await build({
+export const { metafile } = await build({
   absWorkingDir: fileURLToPath(new URL('..', import.meta.url)),
   entryPoints: ['console/index.html', 'console/main.ts', 'console/style.css', 'console/icon.svg'],
   outdir: 'dist/site',
@@ -11,5 +11,6 @@ await build({
   minify: true,
   format: 'esm',
   target: 'es2023',
+  metafile: true,
   logLevel: 'warning',
 });

@@ -2,11 +2,18 @@
 // With --if-stale it leaves alone a dist/ that is up to date, since a bank may be running from it.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { chmodSync, cpSync, readdirSync, rmSync } from 'node:fs';
+import { chmodSync, cpSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { build } from 'esbuild';
 import { hashSources, readStamp, writeStamp } from './build-stamp.mjs';
+import { noticesFor } from './notices.mjs';
 
-const FOR_NODE = { bundle: true, platform: 'node', target: 'node20', logLevel: 'warning' };
+const FOR_NODE = {
+  bundle: true,
+  platform: 'node',
+  target: 'node20',
+  logLevel: 'warning',
+  metafile: true,
+};
 
 // What CommonJS is left in a bundle still calls `require` for Node's own modules.
 const WITH_REQUIRE = {
@@ -19,7 +26,7 @@ async function buildLibrary() {
   if (code !== 0) process.exit(1);
   chmodSync('dist/cli/main.js', 0o755);
   // Bundled, the WebAuthn library is 0.3 MB. As a dependency it would add 7 MB to every install.
-  await build({
+  return build({
     ...FOR_NODE,
     entryPoints: ['functions/keys/webauthn.ts'],
     outfile: 'dist/functions/keys/webauthn.js',
@@ -66,12 +73,13 @@ const isGoodEnough = stamp === sources || (stamp && process.env.npm_command === 
 if (!(process.argv.includes('--if-stale') && isGoodEnough)) {
   rmSync('dist', { recursive: true, force: true });
   const handlers = readdirSync('functions/handlers').filter((name) => name.endsWith('.ts'));
-  await Promise.all([
+  const built = await Promise.all([
     buildLibrary(),
     buildConstruct(),
     import('./build-console.mjs'),
     ...handlers.map(buildFunction),
   ]);
+  writeFileSync('dist/THIRD-PARTY-NOTICES.txt', noticesFor(built.map(({ metafile }) => metafile)));
   cpSync('dist/site', 'dist/lambda/site/site', { recursive: true });
   writeStamp(sources);
 }

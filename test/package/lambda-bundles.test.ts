@@ -20,3 +20,11 @@ it('bundles none of the embedded engine into a Lambda function', () => {
   );
   expect(embeddedIn('dist/lambda')).toEqual([]);
 });
+
+it.each(['@simplewebauthn/server/LICENSE.md', 'asn1js/LICENSE', 'hono/LICENSE'])(
+  'ships %s with the code that it covers',
+  (file) => {
+    const read = (...path) => readFileSync(join(ROOT, ...path), 'utf8').trim();
+    expect(read('dist/THIRD-PARTY-NOTICES.txt')).toContain(read('node_modules', file));
+  },
+);
