@@ -22,8 +22,8 @@ import { Webhooks } from './webhooks.js';
 
 const FOR_PRINCIPALS = ['issue', 'guarantee', 'redeem', 'read', 'passkeys'] as const;
 
-/** Requests a second that take half of what the sweeper's first 16 queues can bear. */
-const ALL_QUEUES_ABOVE = 4000;
+/** The reads a second that one item bears, and so the most guarantees that version 0.1 can give. */
+const HIGH_VOLUME_ABOVE = 3000;
 
 export interface CountersignProps {
   /** The part of every name after the `@`, such as `bank.example.com`. It can never change. */
@@ -82,8 +82,8 @@ export class Countersign extends Construct {
     configure(functions.operate, keys.clientKeySettings);
     for (const name of callsPerSecond ? FOR_PRINCIPALS : [])
       configure(functions[name], { COUNTERSIGN_CALLS_PER_SECOND: String(callsPerSecond) });
-    for (const name of requestsPerSecond > ALL_QUEUES_ABOVE ? FOR_PRINCIPALS : [])
-      configure(functions[name], { COUNTERSIGN_ALL_QUEUES: 'true' });
+    for (const name of requestsPerSecond > HIGH_VOLUME_ABOVE ? FOR_PRINCIPALS : [])
+      configure(functions[name], { COUNTERSIGN_HIGH_VOLUME: 'true' });
     this.accepted = this.setUp(functions, {
       Realm: realm,
       Table: table.tableName,

@@ -50,7 +50,7 @@ export async function measure(workshop: Workshop): Promise<Figure[]> {
     },
   });
   // As the construct sets them for this rate, with a limit for every caller.
-  bank.core.allQueues = true;
+  bank.core.highVolume = true;
   bank.core.callsPerSecond = 1000;
   const people: Person[] = [];
   while (people.length < PAYERS + PAYEES) people.push(await bank.enrol(`person-${people.length}`));

@@ -34,18 +34,18 @@ export function listedOn(account: string): Sieve {
 }
 
 /** The partition of the sweeper's queue where an account's open cheques are put. */
-export function queueOf(account: string, allQueues?: boolean): string {
-  return due.cheque(sha256(account), allQueues);
+export function queueOf(account: string, highVolume?: boolean): string {
+  return due.cheque(sha256(account), highVolume);
 }
 
 /** The marks are digits, since the sweeper of an earlier release reads a position as a number. */
 export function queuePlaceOf(
   cheque: ChequeState,
-  allQueues?: boolean,
+  highVolume?: boolean,
 ): Required<Pick<Placement, 'due' | 'dueAt'>> {
   const { account, payee, id } = cheque;
   const tail = markOf(account) + markOf(payee) + digitsOf(id, 12);
-  return { due: queueOf(account, allQueues), dueAt: `${sortable(sweepAt(cheque))}.${tail}` };
+  return { due: queueOf(account, highVolume), dueAt: `${sortable(sweepAt(cheque))}.${tail}` };
 }
 
 export function queuedOn(account: string): Sieve {

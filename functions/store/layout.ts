@@ -200,8 +200,8 @@ function receivedShards(kind: string): number {
 
 /** Partitions of the index `due`. */
 export const due = {
-  cheque: (hash: string, allQueues = false): string =>
-    shardOf('cheques', hash, allQueues ? DUE_SHARDS : DUE_SHARDS / 2),
+  cheque: (hash: string, highVolume = false): string =>
+    shardOf('cheques', hash, highVolume ? DUE_SHARDS : DUE_SHARDS / 2),
   cheques: (): string[] => shardsOf('cheques', DUE_SHARDS),
   /** The holds that an earlier release left in another account's queue. */
   earlierHolds: (account: string): string => `holds#${account}`,

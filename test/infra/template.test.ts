@@ -214,10 +214,10 @@ describe('the construct', () => {
     ]);
   });
 
-  it("uses all the sweeper's queues only above 4,000 requests a second", () => {
-    const usesAll = (template) => JSON.stringify(template).includes('COUNTERSIGN_ALL_QUEUES');
-    expect(usesAll(plain.template)).toBe(false);
-    expect(usesAll(synthesise({ requestsPerSecond: 4001 }).template)).toBe(true);
+  it('is set for high volume only above 3,000 requests a second', () => {
+    const isSet = (template) => JSON.stringify(template).includes('COUNTERSIGN_HIGH_VOLUME');
+    expect(isSet(plain.template)).toBe(false);
+    expect(isSet(synthesise({ requestsPerSecond: 3001 }).template)).toBe(true);
   });
 
   it.each([

@@ -272,6 +272,11 @@ it('has used all that the template lets it write, query or sign with, bar what i
   // The realm is rehearsed with the bank's change of key. A checkpoint takes a thousand entries.
   // The migration has nothing to do in a new bank, and is held to the same rule in the upgrade.
   const unused = unusedWrites(account).filter((grant) => !grant.startsWith('migrate '));
-  expect(unused.sort()).toEqual(['operate checkpoint#*', 'operate realm#*', 'read checkpoint#*']);
+  expect(unused.sort()).toEqual([
+    'operate bank-version#*',
+    'operate checkpoint#*',
+    'operate realm#*',
+    'read checkpoint#*',
+  ]);
   expect(unusedIndexesAndKeys(account)).toEqual([]);
 });

@@ -218,7 +218,7 @@ describe('an upgrade', () => {
     await expectTotalsToMatch(bank.operator);
   });
 
-  it("stops guaranteeing within two seconds when the last release revokes the bank's key", async () => {
+  it("stops the very next guarantee when the last release revokes the bank's key", async () => {
     const settings = { ...restored, bankKeyGeneration: 2 };
     await account.deploy(await account.releasedTemplate(settings));
     const { id } = await alice.writeCheque({
@@ -238,7 +238,6 @@ describe('an upgrade', () => {
         await bank.bankKeyInUse(alice, shop);
         const { certificate } = await bank.operator.getPrincipal({ name: 'bank' });
         await bank.operator.revokeCertificate({ target: idOf(certificate) });
-        account.world.aheadMs += 2000;
         ({ status } = await account.gateway.fetch(`${bank.url}/v1/guarantees`, request));
       },
     });

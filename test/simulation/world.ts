@@ -47,6 +47,7 @@ export async function openWorld({ engine: real, seed, rate, sabotage = (engine) 
     clock: faults.wrapClock(clock),
     random: chance.bytes,
     origin: ORIGIN,
+    highVolume: seed % 2 === 1,
     webAuthn: async () =>
       mapMethods(
         webAuthn,

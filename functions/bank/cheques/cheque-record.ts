@@ -50,7 +50,7 @@ export function changeCheque(
       list1: lists.given('cheque', signer),
       list2: received.one('cheque', payee, id),
       order,
-      ...(isOpen(cheque) && queuePlaceOf(cheque, attempt.allQueues)),
+      ...(isOpen(cheque) && queuePlaceOf(cheque, attempt.highVolume)),
     }),
     // Waiting lists are merged, so every release must give a cheque the same position in them.
     ...relink(ref, positionOf(cheque.createdAtMs, id), before.wanted, cheque.wanted),

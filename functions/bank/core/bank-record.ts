@@ -1,5 +1,5 @@
-// The bank's own record, which every guarantee needs, and one item is too few to give them all.
-// A process remembers it, and checks one of several marks that change in the same transaction.
+// Every guarantee needs the bank's own record, and one item bears only 3,000 reads a second. At high
+// volume a process remembers it, and checks one of several marks that change along with it.
 import { bankOf } from '../../../shared/saproxy/party.js';
 import type { Ref } from '../../store/item.js';
 import { keys } from '../../store/layout.js';

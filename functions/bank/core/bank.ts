@@ -1,4 +1,5 @@
 import { randomBytes } from 'node:crypto';
+import { bankOf } from '../../../shared/saproxy/party.js';
 import { Refusal, refuse } from '../../../shared/saproxy/refusal.js';
 import { trustRoots } from '../../../shared/saproxy/signatures.js';
 import type { Trust } from '../../../shared/saproxy/verify.js';
@@ -27,8 +28,11 @@ export interface Bank {
   log: Log;
   /** The limit of each principal that has none of its own. Left out, those have none. */
   callsPerSecond?: number;
-  /** Spreads open cheques over all the sweeper's queues, and not only those that version 0.1 sweeps. */
-  allQueues?: boolean;
+  /**
+   * For rates that version 0.1 cannot serve, in two ways that it knows nothing of: the bank's record
+   * is remembered, and open cheques go in all the sweeper's queues.
+   */
+  highVolume?: boolean;
   /** Where the console is, and so the only place at which passkeys work. */
   origin?: string;
   webAuthn: () => Promise<typeof import('../../keys/webauthn.js')>;
@@ -73,7 +77,7 @@ export type Outcome<T> =
 
 export type BankOptions = Pick<
   Bank,
-  'realm' | 'db' | 'vault' | 'log' | 'callsPerSecond' | 'allQueues' | 'origin'
+  'realm' | 'db' | 'vault' | 'log' | 'callsPerSecond' | 'highVolume' | 'origin'
 > &
   Partial<Pick<Bank, 'clock' | 'random' | 'webAuthn'>>;
 
@@ -113,7 +117,9 @@ export async function begin(bank: Bank, signed: Attempt['signed'] = new Map()): 
     now: Math.floor(nowMs / 1000),
     get,
     bankRecord() {
-      record ??= bank.readBankRecord(get, nowMs);
+      record ??= bank.highVolume
+        ? bank.readBankRecord(get, nowMs)
+        : get(keys.principal(bankOf(bank.realm)));
       return record;
     },
     signed,

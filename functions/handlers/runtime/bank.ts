@@ -11,7 +11,7 @@ export function deployedBank(vault?: Vault): Bank {
     realm: setting('COUNTERSIGN_REALM'),
     db: connect(dynamoEngine(createDynamoClient(), setting('COUNTERSIGN_TABLE'))),
     callsPerSecond: Number(optionalSetting('COUNTERSIGN_CALLS_PER_SECOND')) || undefined,
-    allQueues: optionalSetting('COUNTERSIGN_ALL_QUEUES') === 'true',
+    highVolume: optionalSetting('COUNTERSIGN_HIGH_VOLUME') === 'true',
     origin: optionalSetting('COUNTERSIGN_ORIGIN'),
     vault,
     log,

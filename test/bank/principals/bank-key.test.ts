@@ -1,4 +1,4 @@
-// A process remembers the bank's record, and must still stop signing the moment that it changes.
+// At high volume a process remembers the bank's record, and must still stop signing when it changes.
 import { describe, expect, it, vi } from 'vitest';
 import { REMEMBERED_MS } from '../../../functions/bank/core/bank-record.js';
 import { queueOf } from '../../../functions/store/cheque-places.js';
@@ -12,6 +12,7 @@ const marks = keys.bankVersions();
 /** A bank that has just read its own record, and reads the given mark from then on. */
 async function warmBank(mark = 0, options = {}) {
   const bank = await openBank(options);
+  bank.core.highVolume = true;
   const alice = await bank.person('alice', { pounds: 100, key: 'ES256' });
   const shop = await bank.person('shop');
   const pay = () => alice.pay(alice.cheque(shop, 1));
@@ -52,10 +53,18 @@ describe('a revocation that leaves the marks alone, as version 0.1 does', () => 
     commit: (changes, token) => engine.commit(changes.filter(unmarked), token),
   });
 
+  it('stops the very next guarantee at ordinary volume', async () => {
+    const { bank, pay, certificate } = await warmBank(0, { wrap });
+    bank.core.highVolume = false;
+    await pay();
+    await bank.operator.revokeCertificate({ target: certificate });
+    expect(await codeOf(pay())).toBe('unavailable');
+  });
+
   it.each([
     ['two seconds later', REMEMBERED_MS / 1000],
     ['if the clock has gone back', -1],
-  ])('stops guarantees %s', async (_when, seconds) => {
+  ])('stops guarantees at high volume %s', async (_when, seconds) => {
     const { bank, pay, certificate } = await warmBank(0, { wrap });
     await bank.operator.revokeCertificate({ target: certificate });
     bank.advance(seconds);
@@ -70,8 +79,8 @@ it("lists and sweeps holds in either half of the sweeper's queues", async () => 
   do alice = await bank.person('alice', { pounds: 100 });
   while (queueOf(alice.account) === queueOf(alice.account, true));
   const queues = [];
-  for (const allQueues of [undefined, true]) {
-    bank.core.allQueues = allQueues;
+  for (const highVolume of [undefined, true]) {
+    bank.core.highVolume = highVolume;
     const { cheque } = await alice.pay(alice.cheque(shop, 1, { expiresAt: bank.time(60) }));
     queues.push(Number((await bank.engine.readSettled(keys.cheque(cheque))).due.split('#')[1]));
   }
