@@ -1,4 +1,5 @@
 import { defineConfig } from 'vitest/config';
+import { everyGuardFires } from './test/support/set-up/guards.js';
 
 // With these set, no AWS client looks for credentials or a region beyond this machine.
 const env = {
@@ -24,11 +25,21 @@ const project = (
 
 const ONLY_WITH_DYNAMODB = ['test/rehearsal/**/*.test.ts', 'test/**/*.aws.test.ts'];
 
+const GUARDED = ['shared/saproxy', 'shared/payments', 'functions/bank'];
+
 export default defineConfig({
   test: {
     maxWorkers: 2,
     projects: [
-      project('node', [SCRATCH], ['test/**/*.test.ts'], ['test/browser', ...ONLY_WITH_DYNAMODB]),
+      {
+        ...project(
+          'node',
+          [SCRATCH],
+          ['test/**/*.test.ts'],
+          ['test/browser', ...ONLY_WITH_DYNAMODB],
+        ),
+        plugins: [everyGuardFires({ folders: GUARDED, notCounting: 'test/simulation' })],
+      },
       project(
         'aws',
         [SCRATCH, DYNAMODB],
