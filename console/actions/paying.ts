@@ -31,6 +31,9 @@ export function payment(
   const { account, to, amount, reference, notBefore, expiresAt } = draft;
   const fields = { ...draft, proofs: grant && [grant.id] };
   const sum = amountText(amount);
+  const onceApproved = notBefore
+    ? 'No funds are held until you ask for that, or the payee does on the day.'
+    : 'The last approval has the bank hold the funds.';
   return {
     identity: ['pay', fields],
     question: 'Sign this cheque?',
@@ -44,7 +47,7 @@ export function payment(
       ['Valid until', expiresAt && momentText(expiresAt)],
     ],
     consequence: others
-      ? ['It will wait for ', others, '. The last approval has the bank hold the funds.']
+      ? ['It will wait for ', others, `. ${onceApproved}`]
       : [
           'The bank holds the funds at once, and the cheque then cannot be stopped.',
           grant && ' If others must approve it, it waits for them.',

@@ -100,6 +100,19 @@ it('pays a refund with its last approval, by one touch', async () => {
   expect([(await buyer.funds()).balance, await device.touches()]).toEqual([50, before + 1]);
 });
 
+it('does not promise that approving a post-dated cheque holds its funds', async () => {
+  const { acme, dana, shop } = await company();
+  const { page } = await signInWithPasskey(dana, '#/cheques/new');
+  await page.getByLabel('Pay from').selectOption(acme.account);
+  await page.getByText('Dates').click();
+  const day = bank
+    .time(9 * 86_400)
+    .toISOString()
+    .slice(0, 10);
+  const terms = await draft(page, { 'Pay to': shop.name, Amount: '900', 'Payable from': day });
+  await sees(terms, 'No funds are held until');
+});
+
 it('adds a passkey, removes the first, and ends its session on signing out', async () => {
   const { alice, page, device } = await begin();
   await visit(page, '#/passkeys');
