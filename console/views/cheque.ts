@@ -33,6 +33,7 @@ export async function chequeView(session: Session, id: string): Promise<View> {
   const approval = approvals.find((item) => item.id === id);
   const { tone, label, headline = label, explanation } = standingOf(cheque, signing?.holders);
   const isOpen = status === 'issued' || status === 'guaranteed';
+  const mayOnlyRefund = !!cheque.refundable && !cheque.timeline;
   const buttons = approval
     ? approvalButtons(session, approval)
     : buttonsFor(session, cheque, {
@@ -66,7 +67,7 @@ export async function chequeView(session: Session, id: string): Promise<View> {
         panel('Details', undefined, box('inset', facts)),
         panel(
           'Timeline',
-          link(`#/inspector/${id}`, 'See who signed what'),
+          !mayOnlyRefund && link(`#/inspector/${id}`, 'See who signed what'),
           box('inset', timeline(cheque, signing?.holders)),
         ),
       ),

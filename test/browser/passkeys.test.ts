@@ -113,6 +113,16 @@ it('does not promise that approving a post-dated cheque holds its funds', async 
   await sees(terms, 'No funds are held until');
 });
 
+it('offers a director who may only refund a cheque no link to its signatures', async () => {
+  const { acme, dana } = await company();
+  const buyer = await bank.person('buyer', { pounds: 50 });
+  const { cheque } = await buyer.pay(buyer.cheque(acme, 50));
+  await acme.redeem({ cheque });
+  const { page } = await signInWithPasskey(dana, `#/cheques/${cheque}`);
+  await page.getByRole('button', { name: 'Refund' }).waitFor();
+  expect(await page.getByText('See who signed what').count()).toBe(0);
+});
+
 it('adds a passkey, removes the first, and ends its session on signing out', async () => {
   const { alice, page, device } = await begin();
   await visit(page, '#/passkeys');
