@@ -56,6 +56,7 @@ async function callWithKey(
 ): Answer {
   const { route, operation } = endpoint;
   const key = route.method === 'POST' ? request.header('Idempotency-Key') : undefined;
+  const atMs = bank.clock();
   // One round of reads finds both the caller and any earlier answer.
   const [caller, earlier] = await Promise.all([
     admitted,
@@ -68,7 +69,7 @@ async function callWithKey(
       ? { ...input, idempotencyKey: unquoted(key) }
       : input;
   const run = (attempt: Attempt): Promise<Outcome<unknown>> =>
-    operation({ ...attempt, admitted: scope }, caller, fields);
+    operation({ ...attempt, admitted: { name: scope, atMs } }, caller, fields);
   return perform(bank, run, earlier?.(input));
 }
 
@@ -89,6 +90,7 @@ export async function callInSession(call: Call, session: ClaimedSession): Answer
 async function callWithAssertion(call: Call, caller: PrincipalRecord): Answer {
   const { bank, get, endpoint, request } = call;
   const { route, operation } = endpoint;
+  const atMs = bank.clock();
   const presented = readAssertion(request.header(ASSERTION_HEADER));
   const { input, body } = await readInput(route, request);
   const terms = termsOf(call, body);
@@ -103,7 +105,7 @@ async function callWithAssertion(call: Call, caller: PrincipalRecord): Answer {
   ]);
   const fields = route.assertion === 'always' ? { ...input, assertion: use.verified } : input;
   const run = (attempt: Attempt): Promise<Outcome<unknown>> =>
-    operation({ ...attempt, admitted: caller.name }, caller, fields);
+    operation({ ...attempt, admitted: { name: caller.name, atMs } }, caller, fields);
   return performWith(bank, use, run, earlier?.(input));
 }
 
