@@ -94,7 +94,7 @@ export async function measure(workshop: Workshop): Promise<Figure[]> {
     ];
   };
   return [
-    ...(await compare(`${LATENCY_MS} ms a call`, 1, { warmUp: 1, rounds: 5 })),
+    ...(await compare(`${LATENCY_MS} ms a call`, 1, { warmUp: 1, rounds: 3 })),
     ...(await compare(`Every wait ${SLOW_MOTION} times as long`, SLOW_MOTION, {
       warmUp: 0,
       rounds: 3,

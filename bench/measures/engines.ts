@@ -25,7 +25,7 @@ await bank.close();
 export async function measure(workshop: Workshop): Promise<Figure[]> {
   const starts = await interleave(
     { embedded: () => startMs(), dynamoDb: startWithDynamoDbMs },
-    { warmUp: 1, rounds: 5 },
+    { warmUp: 1, rounds: 3 },
   );
   const { endpoint, stop } = await startDynamoDbLocal(
     await mkdtemp(join(workshop.folder, 'dynamodb-')),
@@ -36,7 +36,7 @@ export async function measure(workshop: Workshop): Promise<Figure[]> {
       embedded: await redeeming(workshop),
       dynamoDb: await redeeming(workshop, '--dynamodb-endpoint', endpoint),
     },
-    { warmUp: 2, rounds: 5 },
+    { warmUp: 2, rounds: 3 },
   );
   return [
     {

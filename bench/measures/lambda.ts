@@ -63,7 +63,7 @@ export async function measure(workshop: Workshop): Promise<Figure[]> {
       pruned: () => start(pruned, sample, 200),
       payment: async () => start(redeem, await redemption(), 201),
     },
-    { warmUp: 2, rounds: 21 },
+    { warmUp: 2, rounds: 15 },
   );
   const ms = (side: keyof typeof starts): number[] => starts[side].map((each) => each.ms);
   const unit = 'times';

@@ -27,7 +27,7 @@ export async function measure(workshop: Workshop): Promise<Figure[]> {
       whole: () => perSecond(payers.map((payer) => () => pay(payer, payee))),
       bare: () => perSecond(payers.map(() => payBare)),
     },
-    { warmUp: 8, rounds: 11 },
+    { warmUp: 6, rounds: 7 },
   );
   return [
     { label: 'Only their signatures and commits', value: median(bare), unit: '/s' },

@@ -86,7 +86,7 @@ export async function inChild(): Promise<Figure[]> {
       ucanto: beside(await ucanto(), 4),
       coldEdwards: cold(edwards, 5),
     },
-    { warmUp: 60, rounds: 61 },
+    { warmUp: 60, rounds: 31 },
   );
   const time = (label: string, samples: number[]): Figure => ({
     label,
