@@ -2,9 +2,9 @@
 import type { HeldRole } from '../api/tokens.js';
 import { fittingRules, isNamed, placesFilled } from '../saproxy/authorise.js';
 import { type Party, partyKey } from '../saproxy/party.js';
-import type { Policy, Rule } from '../saproxy/policy.js';
+import { type Policy, partiesIn, type Rule } from '../saproxy/policy.js';
 import { fills } from '../saproxy/quorum.js';
-import { isSeat, partiesOf, type Requirement } from '../saproxy/requirement.js';
+import { isSeat, type Requirement } from '../saproxy/requirement.js';
 import { expiryOf } from './bundles.js';
 import type { LookUps, RolesQuestion } from './look-ups.js';
 
@@ -43,11 +43,8 @@ export async function rolesCalledFor(
     anyRuleWillDo && rules.some((rule) => meetsAlone(signer, rule.require));
   if (cases.every((rules) => isEnough(signerWith(name, []), rules))) return [];
 
-  const named = partiesOf(
-    policy.rules.flatMap((rule) => [rule.require, ...(rule.assembledBy ?? [])]),
-  );
   const mustBeKnown = !isHolder && (kind === 'cheque' || kind === 'grant');
-  return fewestRoles(name, await heldRoles(named), (signer) =>
+  return fewestRoles(name, await heldRoles(partiesIn(policy)), (signer) =>
     JSON.stringify([
       cases.map((rules) => isEnough(signer, rules) || placesFilled(rules, signer)),
       assemblers.map((parties) => parties.some(signer.is)),

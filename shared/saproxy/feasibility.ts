@@ -1,6 +1,6 @@
 import type { Voice } from './action.js';
 import { LIMITS } from './limits.js';
-import { type Policy, readPolicy } from './policy.js';
+import { type Policy, partiesIn, readPolicy } from './policy.js';
 import { findQuorum } from './quorum.js';
 import { orRefused, refuse } from './refusal.js';
 import { isSeat, partiesOf, partsOf, type Requirement } from './requirement.js';
@@ -15,8 +15,7 @@ import { isSeat, partiesOf, partsOf, type Requirement } from './requirement.js';
 export function parsePolicy(value: unknown): Policy {
   const policy = readPolicy(value);
   if (policy.rules.length === 0) wrong('rules', 'must have at least one rule');
-  const parties = policy.rules.flatMap((rule) => [rule.require, ...(rule.assembledBy ?? [])]);
-  if (partiesOf(parties).length > LIMITS.policyParties) {
+  if (partiesIn(policy).length > LIMITS.policyParties) {
     wrong('rules', `name more than ${LIMITS.policyParties} parties; use a role`);
   }
   const effort = { steps: 0 };

@@ -3,7 +3,7 @@ import { checkSize } from './json.js';
 import { LIMITS } from './limits.js';
 import { Money } from './money.js';
 import { type Party, Principal, partySchemas, qualifyParty, type Role } from './party.js';
-import type { Requirement } from './requirement.js';
+import { partiesOf, type Requirement } from './requirement.js';
 import { Actions } from './rights.js';
 import { checkShape } from './shape.js';
 
@@ -19,6 +19,16 @@ export interface Rule {
 /** Paper, 6: "An authorisation policy is not part of the implementation". It is data. */
 export interface Policy {
   rules: Rule[];
+}
+
+/** The parties whose voices these rules could count. */
+export function signersOf(rules: readonly Rule[]): Party[] {
+  return partiesOf(rules.map((rule) => rule.require));
+}
+
+/** Every party in a policy, whether as a voice or to assemble. */
+export function partiesIn({ rules }: Policy): Party[] {
+  return partiesOf(rules.flatMap((rule) => [rule.require, ...(rule.assembledBy ?? [])]));
 }
 
 /** Schemas for requirements and policies whose principals are spelt as `principal` allows. */

@@ -4,7 +4,7 @@ import { isReserved } from '../../../shared/api/principals.js';
 import { ACCOUNT_PREFIX, accountObject } from '../../../shared/saproxy/claims.js';
 import { parsePolicy } from '../../../shared/saproxy/feasibility.js';
 import { canonicalJson } from '../../../shared/saproxy/json.js';
-import { bankOf, type Party, partyKey, realmOf } from '../../../shared/saproxy/party.js';
+import { bankOf, partyKey, realmOf } from '../../../shared/saproxy/party.js';
 import { type Policy, qualifyPolicy } from '../../../shared/saproxy/policy.js';
 import { refuse } from '../../../shared/saproxy/refusal.js';
 import { partiesOf } from '../../../shared/saproxy/requirement.js';
@@ -140,9 +140,4 @@ export async function listPolicies(
     return record && viewPolicy(record);
   });
   return { body };
-}
-
-/** Every party in a policy, whether as a voice or to assemble. */
-export function partiesIn({ rules }: Policy): Party[] {
-  return partiesOf(rules.flatMap((rule) => [rule.require, ...(rule.assembledBy ?? [])]));
 }

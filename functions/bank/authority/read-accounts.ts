@@ -8,6 +8,7 @@ import type {
 import type { Page } from '../../../shared/api/fields.js';
 import type { RequestOf } from '../../../shared/api/route.js';
 import type { readRoutes } from '../../../shared/api/routes/read.js';
+import { partiesIn } from '../../../shared/saproxy/policy.js';
 import { lists } from '../../store/layout.js';
 import type { AccountRecord, PrincipalRecord } from '../../store/records.js';
 import { pageOfEntries } from '../accounts/entries.js';
@@ -17,7 +18,7 @@ import { statementOf } from '../accounts/statement.js';
 import { viewEntry } from '../accounts/transfers.js';
 import type { Attempt, Outcome } from '../core/bank.js';
 import { atMost, idIn, readPage } from '../core/pages.js';
-import { accountPolicy, partiesIn, viewPolicy } from './policies.js';
+import { accountPolicy, viewPolicy } from './policies.js';
 import { mayReadAccount } from './readers.js';
 import { membersOf, partyKeysOf } from './roles.js';
 import { signableAccounts } from './signable-accounts.js';

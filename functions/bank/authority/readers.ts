@@ -3,14 +3,9 @@
 import { isNamed } from '../../../shared/saproxy/authorise.js';
 import { accountObject } from '../../../shared/saproxy/claims.js';
 import { bankOf, partyKey } from '../../../shared/saproxy/party.js';
-import type { Policy, Rule } from '../../../shared/saproxy/policy.js';
+import { type Policy, type Rule, signersOf } from '../../../shared/saproxy/policy.js';
 import { refuse } from '../../../shared/saproxy/refusal.js';
-import {
-  isSeat,
-  partiesOf,
-  partsOf,
-  type Requirement,
-} from '../../../shared/saproxy/requirement.js';
+import { isSeat, partsOf, type Requirement } from '../../../shared/saproxy/requirement.js';
 import { actsAs } from '../../../shared/saproxy/tree.js';
 import { keys, lists } from '../../store/layout.js';
 import type { AccountRecord, PolicyRecord } from '../../store/records.js';
@@ -67,7 +62,7 @@ export async function mayReadAccount(
   if ((await get(keys.account(id)))?.holder === name) return true;
   const record = await get(keys.policy(bankOf(realm), accountObject(id, realm)));
   const rules = (record?.readRules ?? []).map(({ rule }) => rule);
-  const found = await rolesHeldAmong(attempt, name, partiesOf(rules.map((rule) => rule.require)));
+  const found = await rolesHeldAmong(attempt, name, signersOf(rules));
   const roles = [...shown, ...found];
   return isNamed(rules, { is: (party) => actsAs({ signer: name, roles }, party) });
 }
@@ -79,7 +74,7 @@ export function relinkReaders(
   before?: PolicyRecord,
 ): Write[] {
   const listsOf = (each?: Rules): string[] =>
-    partiesOf((each?.readRules ?? []).map(({ rule }) => rule.require))
+    signersOf((each?.readRules ?? []).map(({ rule }) => rule))
       .map(partyKey)
       .map(lists.readable);
   return relinkPolicy(record, accountPosition(account), listsOf(before), listsOf(record));

@@ -16,9 +16,9 @@ import { accountOf } from '../../../shared/saproxy/claims.js';
 import { grantsOf } from '../../../shared/saproxy/forms.js';
 import type { Money } from '../../../shared/saproxy/money.js';
 import type { Party } from '../../../shared/saproxy/party.js';
-import type { Policy } from '../../../shared/saproxy/policy.js';
+import { type Policy, signersOf } from '../../../shared/saproxy/policy.js';
 import { refuse } from '../../../shared/saproxy/refusal.js';
-import { partiesOf, type Requirement } from '../../../shared/saproxy/requirement.js';
+import type { Requirement } from '../../../shared/saproxy/requirement.js';
 import { actsAs, beneath, type TreeNode } from '../../../shared/saproxy/tree.js';
 import { inForce, windowOf } from '../../../shared/saproxy/validity.js';
 import { keys } from '../../store/layout.js';
@@ -202,5 +202,5 @@ export function authorise(
 
 /** The parties whose voices could count towards a cheque of this amount. */
 export function signersFor(policy: Policy, amount: ChequeState['amount']): Party[] {
-  return partiesOf(fittingRules(policy, { actions: ['pay'], amount }).map((rule) => rule.require));
+  return signersOf(fittingRules(policy, { actions: ['pay'], amount }));
 }

@@ -2,7 +2,7 @@ import type { Cheque } from '../../../shared/api/cheques.js';
 import type { ChequeState } from '../../../shared/payments/cheque.js';
 import { refundTerms, refuseRefund } from '../../../shared/payments/refund.js';
 import { money } from '../../../shared/saproxy/amounts.js';
-import { partiesOf } from '../../../shared/saproxy/requirement.js';
+import { signersOf } from '../../../shared/saproxy/policy.js';
 import { keys } from '../../store/layout.js';
 import { accountPolicy } from '../authority/policies.js';
 import { mayReadAccount } from '../authority/readers.js';
@@ -49,7 +49,7 @@ async function mayRefund(
 ): Promise<boolean> {
   if (await mayReadAccount(attempt, viewer, account)) return true;
   const { object, policy } = await accountPolicy(attempt, account);
-  const signers = partiesOf(policy.rules.map((rule) => rule.require));
+  const signers = signersOf(policy.rules);
   const rights = { actions: ['pay'], amount: money(amount.currency, 1n) };
   // A refund takes on the details of the grant that it rests on.
   const delegators = (viewer.grants ?? []).flatMap((grant) =>

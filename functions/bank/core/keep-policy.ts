@@ -1,6 +1,6 @@
 import { accountOf } from '../../../shared/saproxy/claims.js';
 import { partyKey } from '../../../shared/saproxy/party.js';
-import { partiesOf } from '../../../shared/saproxy/requirement.js';
+import { signersOf } from '../../../shared/saproxy/policy.js';
 import { sha256 } from '../../../shared/saproxy/token.js';
 import type { Key } from '../../store/item.js';
 import { keys, lists, positionOf } from '../../store/layout.js';
@@ -27,9 +27,7 @@ function signableLists(record?: PolicyRecord): string[] {
     ...(record?.policy.rules ?? []),
     ...(record?.readRules ?? []).map(({ rule }) => rule),
   ];
-  return partiesOf(rules.map((rule) => rule.require))
-    .map(partyKey)
-    .map(lists.signable);
+  return signersOf(rules).map(partyKey).map(lists.signable);
 }
 
 /** Every link is put again, since an earlier release may have set the policy before and made none. */

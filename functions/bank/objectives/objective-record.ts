@@ -17,8 +17,7 @@ import { formatSeconds } from '../../../shared/saproxy/claims.js';
 import { consentsOf } from '../../../shared/saproxy/forms.js';
 import { checkLinks } from '../../../shared/saproxy/links.js';
 import type { Party } from '../../../shared/saproxy/party.js';
-import type { Policy } from '../../../shared/saproxy/policy.js';
-import { partiesOf } from '../../../shared/saproxy/requirement.js';
+import { type Policy, signersOf } from '../../../shared/saproxy/policy.js';
 import { budgetsIn, type Rights } from '../../../shared/saproxy/rights.js';
 import type { TreeNode } from '../../../shared/saproxy/tree.js';
 import { inForce, windowOf } from '../../../shared/saproxy/validity.js';
@@ -113,10 +112,7 @@ export function termsOf({ record, proposal }: ObjectiveCase): ObjectiveTerms {
 
 /** The parties whose consent could count. */
 export function askedFor({ proposal: { claims }, policy }: ObjectiveCase): Party[] {
-  return (
-    claims.participants ??
-    partiesOf(fittingRules(policy, claims.rights).map((rule) => rule.require))
-  );
+  return claims.participants ?? signersOf(fittingRules(policy, claims.rights));
 }
 
 /** How the server's policy would judge a request that the authority put together from `consents`. */
