@@ -2,15 +2,9 @@
 import type { RefundFields } from '../api/refunds.js';
 import type { RequestOf } from '../api/route.js';
 import type { issueRoutes } from '../api/routes/issue.js';
-import {
-  ACCOUNT_PREFIX,
-  accountObject,
-  accountOf,
-  isTokenId,
-  mergeDetails,
-} from '../saproxy/claims.js';
+import { accountIn, accountObject, isTokenId, mergeDetails } from '../saproxy/claims.js';
 import type { Draft } from '../saproxy/issue.js';
-import { AccountId, qualify, qualifyParty } from '../saproxy/party.js';
+import { qualify, qualifyParty } from '../saproxy/party.js';
 import { refuse } from '../saproxy/refusal.js';
 import { budgetsIn, type Rights } from '../saproxy/rights.js';
 import { chequeIn, topOf, treeIn } from './bundles.js';
@@ -122,13 +116,6 @@ async function refundAsCheque(
     to,
     amount: amount ?? (isPart ? { ...face, minor: left.minor } : face),
   };
-}
-
-function accountIn(realm: string, object: string): string | undefined {
-  const account = object.startsWith(ACCOUNT_PREFIX) ? accountOf(object) : undefined;
-  return account?.realm === realm && AccountId.safeParse(account.id).success
-    ? account.id
-    : undefined;
 }
 
 /** Only a grant on an account says whose policy will judge it. */

@@ -89,6 +89,11 @@ export function actionOf(
   return action;
 }
 
+/** The principals whose voices an action has, once each. */
+export function agreedIn({ voices }: Action): string[] {
+  return [...new Set(voices.map(({ principal }) => principal))];
+}
+
 function assemblerOf(request: TreeNode, consents: readonly TreeNode<'consent'>[]): Assembler {
   const { signer } = request;
   return {

@@ -49,6 +49,12 @@ export function accountOf(object: string): { id: string; realm: string } {
   return { id: object.slice(ACCOUNT_PREFIX.length, at), realm: object.slice(at + 1) };
 }
 
+/** The id of the account that an object names, if that is one of this realm. */
+export function accountIn(realm: string, object: string): string | undefined {
+  const account = object.startsWith(ACCOUNT_PREFIX) ? accountOf(object) : undefined;
+  return account?.realm === realm ? AccountId.safeParse(account.id).data : undefined;
+}
+
 const AccountObject = z.templateLiteral(
   [ACCOUNT_PREFIX, AccountId, '@', Name],
   'must be account:<id>@<realm>',

@@ -1,5 +1,5 @@
 import { refuse } from './refusal.js';
-import { is, type Tree, type TreeNode } from './tree.js';
+import { beneath, is, type Tree, type TreeNode } from './tree.js';
 
 /** The cheque that a guarantee, a consent or a redemption is about, if it is about one. */
 export function chequeOf(node: TreeNode): TreeNode<'cheque'> | undefined {
@@ -15,6 +15,11 @@ export function consentsOf({ proofs }: TreeNode): TreeNode<'consent'>[] {
 
 export function grantsOf({ proofs }: TreeNode): TreeNode<'grant'>[] {
   return proofs.filter((proof) => is(proof, 'grant'));
+}
+
+/** The grants that start the chains of these. Their givers' voices are those that are passed on. */
+export function firstGrantsOf(grants: readonly TreeNode<'grant'>[]): TreeNode[] {
+  return beneath(grants, grantsOf).filter(({ proofs }) => proofs.length === 0);
 }
 
 /** Checks that each token rests only on the kinds of token that it may. */

@@ -4,10 +4,10 @@ import type { Page, Paging } from '../../../shared/api/fields.js';
 import type { Warning } from '../../../shared/api/warnings.js';
 import { isNamed } from '../../../shared/saproxy/authorise.js';
 import { accountObject } from '../../../shared/saproxy/claims.js';
-import { grantsOf } from '../../../shared/saproxy/forms.js';
+import { firstGrantsOf } from '../../../shared/saproxy/forms.js';
 import { bankOf, type Party, partyKey } from '../../../shared/saproxy/party.js';
 import type { Policy } from '../../../shared/saproxy/policy.js';
-import { actsAs, beneath, type TreeNode } from '../../../shared/saproxy/tree.js';
+import { actsAs, type TreeNode } from '../../../shared/saproxy/tree.js';
 import { due, keys, lists, sortable } from '../../store/layout.js';
 import { firstRows, rowsOf } from '../../store/query.js';
 import type { Attempt } from '../core/bank.js';
@@ -106,9 +106,9 @@ async function viewSignable(
 
 /** Whether a first grant in the chain was given by a voice that a `pay` rule names. */
 function startsFromVoice(grant: TreeNode<'grant'>, { rules }: Policy): boolean {
-  return beneath([grant], grantsOf)
-    .filter(({ proofs }) => proofs.length === 0)
-    .some((first) => isNamed(rules, { is: (party) => actsAs(first, party) }));
+  return firstGrantsOf([grant]).some((first) =>
+    isNamed(rules, { is: (party) => actsAs(first, party) }),
+  );
 }
 
 /** The words are the same whether or not there is such an account. */

@@ -1,14 +1,13 @@
 // Who is looking. The roles and grants that it names count, whatever the lists can find.
 import type { NamedProofs } from '../../../shared/drafting/look-ups.js';
-import { grantsOf } from '../../../shared/saproxy/forms.js';
-import { checkLinks } from '../../../shared/saproxy/links.js';
+import { firstGrantsOf } from '../../../shared/saproxy/forms.js';
 import type { Party } from '../../../shared/saproxy/party.js';
 import { orRefused } from '../../../shared/saproxy/refusal.js';
 import { checkUse, narrow, type Rights } from '../../../shared/saproxy/rights.js';
-import { actsAs, beneath, type TreeNode } from '../../../shared/saproxy/tree.js';
+import { actsAs, type TreeNode } from '../../../shared/saproxy/tree.js';
 import { keys } from '../../store/layout.js';
 import type { Attempt } from '../core/bank.js';
-import { stillValid, treeOf } from '../core/evidence.js';
+import { heldBy, stillValid } from '../core/evidence.js';
 import { rolesHeldAmong } from './roles.js';
 
 export interface Viewer {
@@ -66,9 +65,7 @@ export async function isAmong(
 /** Those in whose voices a delegate could consent to this. It may see it if one of them may. */
 export function delegatorsOf({ grants = [] }: Viewer, terms: Terms): Viewer[] {
   const covering = grants.filter((grant) => covers(grant, terms));
-  return beneath(covering, grantsOf)
-    .filter(({ proofs }) => proofs.length === 0)
-    .map(({ signer, roles }) => ({ name: signer, roles }));
+  return firstGrantsOf(covering).map(({ signer, roles }) => ({ name: signer, roles }));
 }
 
 function covers(grant: TreeNode<'grant'>, { to, object, rights, details = {} }: Terms): boolean {
@@ -78,7 +75,7 @@ function covers(grant: TreeNode<'grant'>, { to, object, rights, details = {} }: 
   );
   if (claims.object !== object || !agrees) return false;
   const refused = orRefused(() => {
-    const given = narrow(id, rights, [checkLinks(treeOf(grant)).get(grant) as Rights]);
+    const given = narrow(id, rights, [heldBy(grant)]);
     // An objective can leave its amount to the request.
     checkUse(id, given.amount ? given : { actions: given.actions, payees: given.payees }, to);
   });

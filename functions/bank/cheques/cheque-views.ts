@@ -2,17 +2,13 @@
 import type { ChequeStep, ChequeSummary } from '../../../shared/api/cheques.js';
 import { timestamp } from '../../../shared/api/fields.js';
 import { type ChequeState, expiresAt, statusAt } from '../../../shared/payments/cheque.js';
-import { type Action, actionOf } from '../../../shared/saproxy/action.js';
+import { actionOf, agreedIn } from '../../../shared/saproxy/action.js';
 import type { TreeNode } from '../../../shared/saproxy/tree.js';
 import { keys } from '../../store/layout.js';
 import { type Attempt, isVerdict } from '../core/bank.js';
 import { loadTree } from '../core/evidence.js';
 import { collectedConsents, loadCase, missingIn, type Weighed, weigh } from './cheque-case.js';
 import { summariseCheque } from './cheque-record.js';
-
-export function agreedIn({ voices }: Action): string[] {
-  return [...new Set(voices.map(({ principal }) => principal))];
-}
 
 /** An issued cheque's consents as they stand now, under the policy as it stands now. */
 export async function weighIssued(attempt: Attempt, cheque: TreeNode<'cheque'>): Promise<Weighed> {

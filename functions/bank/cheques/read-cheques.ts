@@ -3,6 +3,7 @@ import type { Page } from '../../../shared/api/fields.js';
 import type { RequestOf } from '../../../shared/api/route.js';
 import type { readRoutes } from '../../../shared/api/routes/read.js';
 import type { ChequeState } from '../../../shared/payments/cheque.js';
+import { agreedIn } from '../../../shared/saproxy/action.js';
 import { bundleOf, is } from '../../../shared/saproxy/tree.js';
 import { keys, lists, received } from '../../store/layout.js';
 import type { PrincipalRecord } from '../../store/records.js';
@@ -16,7 +17,7 @@ import { chequesOn } from './account-cheques.js';
 import { isPartyOrReader, maySeeCheque } from './cheque-access.js';
 import { missingIn } from './cheque-case.js';
 import { summariseCheque } from './cheque-record.js';
-import { agreedIn, agreedOnRecord, timelineOf, viewListed, weighIssued } from './cheque-views.js';
+import { agreedOnRecord, timelineOf, viewListed, weighIssued } from './cheque-views.js';
 import { findWithTerms } from './refund-access.js';
 
 export async function getCheque(

@@ -1,5 +1,6 @@
 import type { Cheque } from '../../../shared/api/cheques.js';
 import { dueWithCheque } from '../../../shared/payments/post-dating.js';
+import { agreedIn } from '../../../shared/saproxy/action.js';
 import { partyKey } from '../../../shared/saproxy/party.js';
 import { partiesOf } from '../../../shared/saproxy/requirement.js';
 import { bundleOf, type Tree } from '../../../shared/saproxy/tree.js';
@@ -18,7 +19,6 @@ import {
   summariseCheque,
   unlessMoved,
 } from './cheque-record.js';
-import { agreedIn } from './cheque-views.js';
 import { viewCheque } from './read-cheques.js';
 
 export async function recordCheque(

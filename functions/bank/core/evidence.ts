@@ -2,8 +2,10 @@ import { suspendableIn } from '../../../shared/payments/suspension.js';
 import { idOf, joinBundles, splitBundle } from '../../../shared/saproxy/bundle.js';
 import type { Kind } from '../../../shared/saproxy/claims.js';
 import { LIMITS } from '../../../shared/saproxy/limits.js';
+import { checkLinks } from '../../../shared/saproxy/links.js';
 import { bankOf } from '../../../shared/saproxy/party.js';
 import { refuse } from '../../../shared/saproxy/refusal.js';
+import type { Rights } from '../../../shared/saproxy/rights.js';
 import { parseToken, type Token } from '../../../shared/saproxy/token.js';
 import { beneath, is, pointersOf, type Tree, type TreeNode } from '../../../shared/saproxy/tree.js';
 import { inForce } from '../../../shared/saproxy/validity.js';
@@ -98,6 +100,11 @@ export function noSuchToken(id: string, field: string, kinds: readonly Kind[] = 
 
 export function treeOf<K extends Kind>(top: TreeNode<K>): Tree<K> {
   return { top, nodes: beneath([top]).sort((left, right) => left.depth - right.depth) };
+}
+
+/** The rights of a valid grant or consent, with the limits that it inherits. */
+export function heldBy(token: TreeNode<'grant' | 'consent'>): Rights {
+  return checkLinks(treeOf(token)).get(token) as Rights;
 }
 
 /**

@@ -1,7 +1,7 @@
 // The lists that lead from a grant to its account, and from a consent to its cheque.
-import { ACCOUNT_PREFIX, accountOf } from '../../../shared/saproxy/claims.js';
+import { accountIn } from '../../../shared/saproxy/claims.js';
 import { chequeOf } from '../../../shared/saproxy/forms.js';
-import { AccountId, partyKey } from '../../../shared/saproxy/party.js';
+import { partyKey } from '../../../shared/saproxy/party.js';
 import { is, type TreeNode } from '../../../shared/saproxy/tree.js';
 import { inForce, windowOf } from '../../../shared/saproxy/validity.js';
 import type { Key, Placement } from '../../store/item.js';
@@ -16,9 +16,7 @@ export const PAST: Placement = { dueAt: sortable(0) };
 
 /** The id of the account of this bank that a grant is on, if it is on one. */
 export function accountOfGrant({ realm }: Attempt, node: TreeNode): string | undefined {
-  if (!is(node, 'grant') || !node.claims.object.startsWith(ACCOUNT_PREFIX)) return undefined;
-  const account = accountOf(node.claims.object);
-  return account.realm === realm ? AccountId.safeParse(account.id).data : undefined;
+  return is(node, 'grant') ? accountIn(realm, node.claims.object) : undefined;
 }
 
 /** Grants to pay run by expiry, so that finding the live ones reads none of those that have ended. */

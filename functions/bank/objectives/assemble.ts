@@ -7,9 +7,9 @@ import { budgetsIn } from '../../../shared/saproxy/rights.js';
 import { bundleOf, type TreeNode } from '../../../shared/saproxy/tree.js';
 import { inForce, windowOf } from '../../../shared/saproxy/validity.js';
 import type { Attempt } from '../core/bank.js';
-import { judge } from '../core/evidence.js';
+import { heldBy, judge } from '../core/evidence.js';
 import { servicePrincipal, signAs } from '../core/signing.js';
-import { heldBy, type ObjectiveCase, weighObjective } from './objective-record.js';
+import { type ObjectiveCase, weighObjective } from './objective-record.js';
 
 type Consent = TreeNode<'consent'>;
 

@@ -11,14 +11,13 @@ import {
   heardFrom,
 } from '../../../shared/payments/choose-consents.js';
 import { hasRoom } from '../../../shared/payments/room.js';
-import { type Action, actionOf } from '../../../shared/saproxy/action.js';
+import { type Action, actionOf, agreedIn } from '../../../shared/saproxy/action.js';
 import { decide, fittingRules } from '../../../shared/saproxy/authorise.js';
 import { formatSeconds } from '../../../shared/saproxy/claims.js';
 import { consentsOf } from '../../../shared/saproxy/forms.js';
-import { checkLinks } from '../../../shared/saproxy/links.js';
 import type { Party } from '../../../shared/saproxy/party.js';
 import { type Policy, signersOf } from '../../../shared/saproxy/policy.js';
-import { budgetsIn, type Rights } from '../../../shared/saproxy/rights.js';
+import { budgetsIn } from '../../../shared/saproxy/rights.js';
 import type { TreeNode } from '../../../shared/saproxy/tree.js';
 import { inForce, windowOf } from '../../../shared/saproxy/validity.js';
 import { keys, positionOf } from '../../store/layout.js';
@@ -28,7 +27,7 @@ import { spentBudgetOf } from '../authority/budgets.js';
 import { serverPolicy } from '../authority/policies.js';
 import { relink } from '../authority/waiting-links.js';
 import type { Attempt } from '../core/bank.js';
-import { loadTree, stillValid, treeOf } from '../core/evidence.js';
+import { heldBy, loadTree, stillValid } from '../core/evidence.js';
 import { notify } from '../events/notify.js';
 
 type Consent = TreeNode<'consent'>;
@@ -89,11 +88,6 @@ export async function withConsents(
   // Carrying it out may have spent the very budgets that it rested on.
   const flags = await Promise.all(consents.map((consent) => found.spent || canUse(consent)));
   return { ...found, consents, usable: consents.filter((_, index) => flags[index]) };
-}
-
-/** The rights of a valid consent, with the limits that it inherits. */
-export function heldBy(consent: Consent): Rights {
-  return checkLinks(treeOf(consent)).get(consent) as Rights;
 }
 
 /** The server that a consent is for: its recipient, or the one that it names to the authority. */
@@ -199,7 +193,7 @@ export function viewObjective(attempt: Attempt, found: ObjectiveCase): Objective
     rights,
     details,
     participants,
-    agreed: [...new Set(action.voices.map(({ principal }) => principal))],
+    agreed: agreedIn(action),
     refused: record.refused,
     missing,
     consents: consents.map(({ id }) => id),

@@ -3,7 +3,7 @@ import type { Waiting } from '../../../shared/api/actions.js';
 import type { Page, Paging } from '../../../shared/api/fields.js';
 import { expiresAt, statusAt } from '../../../shared/payments/cheque.js';
 import { dueWithCheque } from '../../../shared/payments/post-dating.js';
-import type { Action } from '../../../shared/saproxy/action.js';
+import { type Action, agreedIn } from '../../../shared/saproxy/action.js';
 import { formatSeconds } from '../../../shared/saproxy/claims.js';
 import { CLOCK_SKEW_SECONDS } from '../../../shared/saproxy/limits.js';
 import { type Party, partyKey } from '../../../shared/saproxy/party.js';
@@ -75,7 +75,7 @@ async function waitingCheque(attempt: Attempt, id: string): Promise<Weighed | un
     rights,
     details,
     participants: consents[0]?.claims.participants,
-    agreed: [...new Set(action.voices.map(({ principal }) => principal))],
+    agreed: agreedIn(action),
     refused: [],
     missing: verdict.allowed ? [] : verdict.missing,
     notBefore: state.nbf > attempt.now + CLOCK_SKEW_SECONDS ? formatSeconds(state.nbf) : undefined,
