@@ -24,34 +24,34 @@ import { membersOf, partyKeysOf } from './roles.js';
 import { signableAccounts } from './signable-accounts.js';
 
 /** An operator, who sees every account, or a principal, who sees those that it holds or reads. */
-type Viewer = PrincipalRecord | string;
+export type Caller = PrincipalRecord | string;
 
 export async function findVisibleAccount(
   attempt: Attempt,
-  viewer: Viewer,
+  caller: Caller,
   id: string,
 ): Promise<AccountRecord> {
   const account = await findAccount(attempt, id);
-  return typeof viewer === 'string' || (await mayReadAccount(attempt, viewer, id))
+  return typeof caller === 'string' || (await mayReadAccount(attempt, caller, id))
     ? account
     : noSuchAccount(id, 'id');
 }
 
 export async function getAccount(
   attempt: Attempt,
-  viewer: Viewer,
+  caller: Caller,
   { id }: { id: string },
 ): Promise<Outcome<Account>> {
-  const account = await findVisibleAccount(attempt, viewer, id);
+  const account = await findVisibleAccount(attempt, caller, id);
   return { body: viewAccount(account, await availableOf(attempt, account)) };
 }
 
 export async function getAccountPolicy(
   attempt: Attempt,
-  viewer: Viewer,
+  caller: Caller,
   { id, holders }: RequestOf<typeof readRoutes.getAccountPolicy>,
 ): Promise<Outcome<AccountPolicy>> {
-  const { holder } = await findVisibleAccount(attempt, viewer, id);
+  const { holder } = await findVisibleAccount(attempt, caller, id);
   const view = viewPolicy(await accountPolicy(attempt, id));
   if (!holders) return { body: view };
   // A reader sees what the holder does, and the holder knows only the roles that it has assigned.
@@ -92,7 +92,7 @@ export async function listEntries(
 
 export async function getStatement(
   attempt: Attempt,
-  caller: PrincipalRecord,
+  caller: Caller,
   query: RequestOf<typeof readRoutes.getStatement>,
 ): Promise<Outcome<string>> {
   return statementOf(attempt, await findVisibleAccount(attempt, caller, query.id), query);

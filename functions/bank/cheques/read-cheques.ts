@@ -7,10 +7,10 @@ import { agreedIn } from '../../../shared/saproxy/action.js';
 import { bundleOf, is } from '../../../shared/saproxy/tree.js';
 import { keys, lists, received } from '../../store/layout.js';
 import type { PrincipalRecord } from '../../store/records.js';
-import { findVisibleAccount } from '../authority/read-accounts.js';
+import { type Caller, findVisibleAccount } from '../authority/read-accounts.js';
 import { viewerOfQuery } from '../authority/viewers.js';
 import type { Attempt, Outcome } from '../core/bank.js';
-import { loadTree } from '../core/evidence.js';
+import { loadTree, noSuchToken } from '../core/evidence.js';
 import { checkMigrated } from '../core/migrated.js';
 import { idIn, type List, readPage } from '../core/pages.js';
 import { chequesOn } from './account-cheques.js';
@@ -39,6 +39,17 @@ export async function getCheque(
   ]);
   const timeline = isTold ? await timelineOf(attempt, state) : undefined;
   return { body: { ...cheque, refundable, timeline } };
+}
+
+export async function getAnyCheque(
+  attempt: Attempt,
+  _operator: string,
+  { id }: { id: string },
+): Promise<Outcome<Cheque>> {
+  const state = (await attempt.get(keys.cheque(id))) ?? noSuchToken(id, 'id', ['cheque']);
+  return {
+    body: { ...(await viewCheque(attempt, state)), timeline: await timelineOf(attempt, state) },
+  };
 }
 
 export async function viewCheque(attempt: Attempt, state: ChequeState): Promise<Cheque> {
@@ -80,7 +91,7 @@ export async function listCheques(
 
 export async function listAccountCheques(
   attempt: Attempt,
-  caller: PrincipalRecord,
+  caller: Caller,
   { id, ...query }: RequestOf<typeof readRoutes.listAccountCheques>,
 ): Promise<Outcome<Page<ChequeSummary>>> {
   return { body: await chequesOn(attempt, await findVisibleAccount(attempt, caller, id), query) };

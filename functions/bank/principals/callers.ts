@@ -1,4 +1,5 @@
 import { isReserved } from '../../../shared/api/principals.js';
+import { qualify } from '../../../shared/saproxy/party.js';
 import { refuse } from '../../../shared/saproxy/refusal.js';
 import { keys } from '../../store/layout.js';
 import type { Get } from '../../store/reader.js';
@@ -37,11 +38,13 @@ function unauthenticated(): never {
   return refuse('unauthenticated', 'send a current API key, as "Authorization: Bearer <key>"');
 }
 
+/** A bare name means this realm. */
 export async function findPrincipal(
-  { get }: Attempt,
-  name: string,
+  { get, realm }: Attempt,
+  typed: string,
   field: string,
 ): Promise<PrincipalRecord> {
+  const name = qualify(typed, realm);
   return (
     (await get(keys.principal(name))) ??
     refuse('not_found', `there is no principal ${name}`, { field })
@@ -51,10 +54,11 @@ export async function findPrincipal(
 /** An enrolled principal, and not one of the service's own, which could never act on anything. */
 export async function findClient(
   attempt: Attempt,
-  name: string,
+  typed: string,
   field: string,
 ): Promise<PrincipalRecord> {
-  const principal = await findPrincipal(attempt, name, field);
+  const principal = await findPrincipal(attempt, typed, field);
+  const { name } = principal;
   if (isReserved(name))
     refuse('malformed', `${name} is one of the service's own principals`, { field });
   return principal;

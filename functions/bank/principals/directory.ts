@@ -3,7 +3,6 @@ import type { Page, Paging } from '../../../shared/api/fields.js';
 import type { CertificateSummary, PrincipalDetails } from '../../../shared/api/principals.js';
 import { idOf } from '../../../shared/saproxy/bundle.js';
 import { formatSeconds } from '../../../shared/saproxy/claims.js';
-import { qualify } from '../../../shared/saproxy/party.js';
 import { keys } from '../../store/layout.js';
 import type { Attempt, Outcome } from '../core/bank.js';
 import { checkMigrated } from '../core/migrated.js';
@@ -48,7 +47,7 @@ export async function listCertificates(
   _operator: string,
   { name }: { name: string },
 ): Promise<Outcome<Page<CertificateSummary>>> {
-  const principal = await findPrincipal(attempt, qualify(name, attempt.realm), 'name');
+  const principal = await findPrincipal(attempt, name, 'name');
   const current = idOf(principal.certificate);
   const items = principal.certificates.toReversed().map(async ({ id, keyId, exp }) => {
     const revoked = (await attempt.get(keys.token(id)))?.revoked !== undefined;

@@ -68,7 +68,7 @@ export async function replaceApiKey(
   _operator: string,
   fields: { name: string },
 ): Promise<Outcome<PrincipalWithKey>> {
-  const before = await findClient(attempt, qualify(fields.name, attempt.realm), 'name');
+  const before = await findClient(attempt, fields.name, 'name');
   const { name } = before;
   const { apiKey, apiKeyHash } = newApiKey(attempt, name);
   const version = before.version + 1;
@@ -91,7 +91,7 @@ export async function recertify(
   _operator: string,
   { rotate, enrolment, ...fields }: { name: string; rotate?: boolean; enrolment?: string },
 ): Promise<Outcome<PrincipalDetails>> {
-  const before = await findPrincipal(attempt, qualify(fields.name, attempt.realm), 'name');
+  const before = await findPrincipal(attempt, fields.name, 'name');
   const { name } = before;
   if (name === rootOf(attempt.realm))
     refuse('not_authorised', 'providers pin the root, so it is never replaced', { field: 'name' });

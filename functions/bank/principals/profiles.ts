@@ -93,7 +93,7 @@ export async function getPrincipal(
   _operator: string,
   { name }: { name: string },
 ): Promise<Outcome<PrincipalDetails>> {
-  const principal = await findPrincipal(attempt, qualify(name, attempt.realm), 'name');
+  const principal = await findPrincipal(attempt, name, 'name');
   return { body: await detailsOf(attempt, principal) };
 }
 

@@ -1,5 +1,4 @@
 import { operateRoutes } from '../../../shared/api/routes/operate.js';
-import { findAccount } from '../../bank/accounts/funds.js';
 import {
   closeAccount,
   freezeAccount,
@@ -7,12 +6,11 @@ import {
   unfreezeAccount,
 } from '../../bank/accounts/open-and-close.js';
 import { listAnyAccounts, listAnyEntries } from '../../bank/accounts/operator-views.js';
-import { statementOf } from '../../bank/accounts/statement.js';
 import { getTotals } from '../../bank/accounts/totals.js';
 import { deposit, reverse, withdraw } from '../../bank/accounts/transfers.js';
 import { setAccountPolicy } from '../../bank/authority/policies.js';
-import { getAccount, getAccountPolicy } from '../../bank/authority/read-accounts.js';
-import { getAnyCheque, listAnyAccountCheques } from '../../bank/cheques/operator-views.js';
+import { getAccount, getAccountPolicy, getStatement } from '../../bank/authority/read-accounts.js';
+import { getAnyCheque, listAccountCheques } from '../../bank/cheques/read-cheques.js';
 import { listCertificates, listPrincipals } from '../../bank/principals/directory.js';
 import { enrol, recertify, replaceApiKey } from '../../bank/principals/enrol.js';
 import { invite } from '../../bank/principals/invite.js';
@@ -37,9 +35,8 @@ export const operateService: Endpoint[] = service(operateRoutes, {
   listAnyAccounts,
   getAnyAccount: getAccount,
   listAnyEntries,
-  getAnyStatement: async (attempt, _operator, query) =>
-    statementOf(attempt, await findAccount(attempt, query.id), query),
-  listAnyAccountCheques,
+  getAnyStatement: getStatement,
+  listAnyAccountCheques: listAccountCheques,
   getAnyCheque,
   getTotals,
   deposit,
