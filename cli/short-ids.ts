@@ -2,6 +2,7 @@
 import type { Client } from '../client/client.js';
 import type { Operator } from '../client/operator.js';
 import type { ChequeSummary } from '../shared/api/cheques.js';
+import { atOnce } from '../shared/at-once.js';
 import { Failure } from '../shared/failure.js';
 import { formatMoney } from '../shared/saproxy/amounts.js';
 import { idOf } from '../shared/saproxy/bundle.js';
@@ -9,7 +10,6 @@ import { isTokenId } from '../shared/saproxy/claims.js';
 import { outline } from '../shared/saproxy/outline.js';
 import { refuse } from '../shared/saproxy/refusal.js';
 import { describeParty } from '../shared/saproxy/words.js';
-import { atOnce } from './at-once.js';
 import { type Given, readGiven } from './files/bundle.js';
 import { ifFound, take } from './look-up.js';
 

@@ -2,11 +2,11 @@
 import type { Command } from 'commander';
 import type { Operator } from '../../client/operator.js';
 import type { PrincipalDetails } from '../../shared/api/principals.js';
+import { atOnce } from '../../shared/at-once.js';
 import { Failure } from '../../shared/failure.js';
 import { refuse } from '../../shared/saproxy/refusal.js';
 import { answer } from '../answer.js';
 import * as parse from '../arguments.js';
-import { atOnce } from '../at-once.js';
 import { asOperator } from '../connect.js';
 import { operatorCommand } from '../define.js';
 import { type ListOptions, showList, withListOptions } from '../lists.js';

@@ -2,11 +2,11 @@
 
 import type { Operator } from '../../client/operator.js';
 import type { Account, OperatorEntry } from '../../shared/api/accounts.js';
+import { atOnce } from '../../shared/at-once.js';
 import { formatMoney, money } from '../../shared/saproxy/amounts.js';
 import { LIMITS } from '../../shared/saproxy/limits.js';
 import type { Money } from '../../shared/saproxy/money.js';
 import { Refusal } from '../../shared/saproxy/refusal.js';
-import { atOnce } from '../at-once.js';
 import { ifFound, take } from '../look-up.js';
 import {
   accountIdsIn,

@@ -6,8 +6,8 @@
 import { randomUUID } from 'node:crypto';
 import { mkdir, open, readdir, readFile, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import { atOnce } from '../../shared/at-once.js';
 import { Failure } from '../../shared/failure.js';
-import { atOnce } from '../at-once.js';
 import { whyNot } from '../files/errors.js';
 
 export interface KeyFolder {

@@ -1,8 +1,9 @@
 // What an import would do with each row, shown before it is done.
+
+import { atOnce } from '../../shared/at-once.js';
 import { columns } from '../../shared/columns.js';
 import { EXIT } from '../../shared/failure.js';
 import { Refusal } from '../../shared/saproxy/refusal.js';
-import { atOnce } from '../at-once.js';
 import { note, say, sayJson } from '../output.js';
 import { withProgress } from '../progress.js';
 import { isUnknownOutcome } from '../repeatable.js';

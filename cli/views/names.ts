@@ -1,7 +1,7 @@
 // Display names. Anyone's may resemble anyone else's, so the principal's own name always comes first.
 import type { Client } from '../../client/client.js';
 import type { Operator } from '../../client/operator.js';
-import { atOnce } from '../at-once.js';
+import { atOnce } from '../../shared/at-once.js';
 import { ifFound, take } from '../look-up.js';
 
 export type Named = (principal: string) => string;

@@ -3,13 +3,12 @@ import type { Redemption } from '../../../shared/api/cheques.js';
 import type { RequestOf } from '../../../shared/api/route.js';
 import type { redeemRoutes } from '../../../shared/api/routes/redeem.js';
 import { chequeOf } from '../../../shared/saproxy/forms.js';
-import { MAX_WRITES } from '../../store/engine.js';
 import type { PrincipalRecord } from '../../store/records.js';
 import type { Write } from '../../store/writes.js';
 import { register } from '../authority/register.js';
 import { type Attempt, isVerdict, type Outcome } from '../core/bank.js';
 import { open } from '../core/evidence.js';
-import { SPARE_WRITES } from '../core/perform.js';
+import { fitsOneTransaction } from '../core/perform.js';
 import { redeem } from './redeem.js';
 
 /**
@@ -28,7 +27,7 @@ export async function redeemForRequest(
   if ('refusal' in outcome || !outcome.writes?.length) return outcome;
   if (registration?.cheque !== outcome.body.cheque) return outcome;
   const writes = [...outcome.writes, ...registration.writes];
-  return writes.length + SPARE_WRITES <= MAX_WRITES ? { ...outcome, writes } : outcome;
+  return fitsOneTransaction(writes) ? { ...outcome, writes } : outcome;
 }
 
 /** The tree's own rules make the request one from the cheque's signer to its payee. */

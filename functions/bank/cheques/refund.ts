@@ -8,7 +8,6 @@ import { isTokenId } from '../../../shared/saproxy/claims.js';
 import { grantsOf } from '../../../shared/saproxy/forms.js';
 import { refuse } from '../../../shared/saproxy/refusal.js';
 import type { Tree } from '../../../shared/saproxy/tree.js';
-import { MAX_WRITES } from '../../store/engine.js';
 import { keys } from '../../store/layout.js';
 import type { Write } from '../../store/writes.js';
 import {
@@ -23,7 +22,7 @@ import { chargeBudgets, restoreBudgets } from '../authority/budgets.js';
 import type { Attempt, Outcome } from '../core/bank.js';
 import { judge, loadTree, noSuchToken } from '../core/evidence.js';
 import { keepTokens } from '../core/keep-tokens.js';
-import { SPARE_WRITES } from '../core/perform.js';
+import { fitsOneTransaction } from '../core/perform.js';
 import { signedInThisCall } from '../core/signing.js';
 import { findCheque, hasConsented } from './cheque-access.js';
 import {
@@ -156,9 +155,7 @@ async function payRefund(
 
 /** The largest refunds leave their links on the waiting lists, whose readers pass over what has ended. */
 function fitted(writes: Write[]): Write[] {
-  return writes.length + SPARE_WRITES <= MAX_WRITES
-    ? writes
-    : writes.filter((write) => !('remove' in write));
+  return fitsOneTransaction(writes) ? writes : writes.filter((write) => !('remove' in write));
 }
 
 function isRefund(state: ChequeState): state is RefundState {

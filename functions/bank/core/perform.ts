@@ -3,6 +3,7 @@ import { refuse } from '../../../shared/saproxy/refusal.js';
 import { bundleOf } from '../../../shared/saproxy/tree.js';
 import { commit } from '../../store/commit.js';
 import { backOff, isLate, overloaded, withDeadline } from '../../store/connection.js';
+import { MAX_WRITES } from '../../store/engine.js';
 import type { Ref } from '../../store/item.js';
 import { getSettled } from '../../store/reader.js';
 import type { ReplayRecord } from '../../store/records.js';
@@ -12,7 +13,7 @@ import { loadTree } from './evidence.js';
 
 export interface Idempotency {
   ref: Ref<ReplayRecord>;
-  /** The key as this call spelt it, where that is not `ref`. A function of the release before looks only there. */
+  /** The key as this call spelt it, where that is not `ref`. Version 0.1 looks only there. */
   sentAs?: Ref<ReplayRecord>;
   /** Stands for the request, so that a key used for another is noticed. */
   fingerprint: string;
@@ -24,12 +25,16 @@ export interface Idempotency {
 export type Success<T> = Extract<Outcome<T>, { body: T }>;
 
 /** What a transaction must leave room for: an idempotency key in two spellings, and an assertion. */
-export const SPARE_WRITES = 3;
+const SPARE_WRITES = 3;
 
 const MAX_ATTEMPTS = 16;
 const REPLAY_SECONDS = 48 * 3600;
 const SECRETS: readonly string[] = ['apiKey', 'secret'];
 const BUNDLES: readonly string[] = ['bundle', 'guarantee', 'receipt'];
+
+export function fitsOneTransaction(writes: readonly Write[]): boolean {
+  return writes.length + SPARE_WRITES <= MAX_WRITES;
+}
 
 /**
  * Runs an operation: load, decide, commit. If what it read has changed by the commit, it runs again

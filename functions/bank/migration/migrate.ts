@@ -1,4 +1,6 @@
 // Takes every record through the steps, a page at a time, while the bank is in use.
+
+import { atOnce } from '../../../shared/at-once.js';
 import { commit } from '../../store/commit.js';
 import { persist } from '../../store/connection.js';
 import { fromItem, type Item } from '../../store/item.js';
@@ -57,7 +59,7 @@ export async function migrate(
     const { after } = state;
     const page = await persist(db, () => db.engine.scan({ prefixes, limit: itemsPerPage, after }));
     const items = page.items.filter(({ sk }) => !sk.startsWith('link#'));
-    await migrateItems(bank, steps, items);
+    await atOnce(items, (item) => migrateItem(bank, steps, item), RECORDS_AT_A_TIME);
     const next: MigrationRecord = {
       version: state.version + 1,
       level: page.next ? 0 : MIGRATION_LEVEL,
@@ -73,22 +75,13 @@ export async function migrate(
 }
 
 /** A record that fails stops the pass at its page: passing over it would leave a total wrong. */
-async function migrateItems(bank: Bank, steps: readonly Step[], items: Item[]): Promise<void> {
-  const queue = items.values();
-  const failures: unknown[] = [];
-  const work = async (): Promise<void> => {
-    for (const item of queue) {
-      for (const step of steps.filter(({ prefix }) => item.pk.startsWith(prefix))) {
-        await runStep(bank, step, item).catch((error: unknown) => {
-          bank.log.error('migration failed', { pk: item.pk, sk: item.sk, error });
-          failures.push(error);
-        });
-      }
-      if (failures.length > 0) return;
-    }
-  };
-  await Promise.all(Array.from({ length: RECORDS_AT_A_TIME }, work));
-  if (failures.length > 0) throw failures[0];
+async function migrateItem(bank: Bank, steps: readonly Step[], item: Item): Promise<void> {
+  for (const step of steps.filter(({ prefix }) => item.pk.startsWith(prefix))) {
+    await runStep(bank, step, item).catch((error: unknown) => {
+      bank.log.error('migration failed', { pk: item.pk, sk: item.sk, error });
+      throw error;
+    });
+  }
 }
 
 async function runStep(bank: Bank, step: Step, item: Item): Promise<void> {

@@ -1,9 +1,8 @@
-const WIDTH = 16;
-
-/** Does `work` for each item, 16 at a time. After a failure it starts no more, and lets the rest end. */
+/** Does `work` for each item, `width` at a time. After a failure it starts no more, and lets the rest end. */
 export async function atOnce<T, R>(
   items: readonly T[],
   work: (item: T) => Promise<R>,
+  width = 16,
 ): Promise<R[]> {
   const results: R[] = [];
   const failures: unknown[] = [];
@@ -18,7 +17,7 @@ export async function atOnce<T, R>(
       }
     }
   };
-  await Promise.all(Array.from({ length: WIDTH }, worker));
+  await Promise.all(Array.from({ length: width }, worker));
   if (failures.length > 0) throw failures[0];
   return results;
 }
