@@ -1,18 +1,12 @@
 import { type Client, createClient } from '../client/client.js';
 import { kmsSigner } from '../client/kms-signer.js';
 import { createOperator, type Operator } from '../client/operator.js';
-import type { Fetch } from '../client/transport.js';
+import { type Fetch, isOnThisMachine } from '../client/transport.js';
 import { Failure } from '../shared/failure.js';
 import type { Signer } from '../shared/saproxy/keys.js';
 import { readKeyFile, readSecret } from './files/keys.js';
 import { withProgress } from './progress.js';
-import {
-  type BankOptions,
-  isOnThisMachine,
-  type KeyOptions,
-  type Settings,
-  settingsOf,
-} from './settings.js';
+import { type BankOptions, type KeyOptions, type Settings, settingsOf } from './settings.js';
 
 const patientFetch: Fetch = (url, init) =>
   withProgress('Waiting for the bank', () => fetch(url, init));

@@ -1,5 +1,6 @@
 // Which bank a command calls, and as whom: from its options, a profile or the environment.
 import { join } from 'node:path';
+import { isOnThisMachine } from '../client/transport.js';
 import { DEFAULT_DATA_FOLDER, findAddress } from '../local/address.js';
 import { Failure } from '../shared/failure.js';
 import * as parse from './arguments.js';
@@ -76,10 +77,6 @@ export function environmentSettings(): Partial<Profile> {
 
 function variable(name: string): string | undefined {
   return process.env[`COUNTERSIGN_${name}`]?.trim() || undefined;
-}
-
-export function isOnThisMachine(url: string): boolean {
-  return /^(127(\.\d+){3}|localhost|\[::1\])$/.test(new URL(url).hostname);
 }
 
 function checkUrl(text: string | undefined): string {

@@ -155,6 +155,10 @@ export function baseOf(url: string, field = 'url'): string {
   return parsed.origin + parsed.pathname.replace(/\/+$/, '');
 }
 
+export function isOnThisMachine(url: string): boolean {
+  return /^(127(\.\d+){3}|localhost|\[::1\])$/.test(new URL(url).hostname);
+}
+
 function toRequest(
   url: URL,
   route: Route,

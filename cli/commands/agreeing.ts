@@ -3,6 +3,8 @@ import { type Command, Option } from 'commander';
 import type { Client } from '../../client/client.js';
 import type { Consent } from '../../shared/api/tokens.js';
 import { Failure } from '../../shared/failure.js';
+import { describeAction } from '../../shared/saproxy/outline.js';
+import { describeMissing } from '../../shared/saproxy/words.js';
 import { answer, handOver, type OutOptions, withOut } from '../answer.js';
 import * as parse from '../arguments.js';
 import { asReader, asSigner } from '../connect.js';
@@ -14,7 +16,6 @@ import { type RepeatOptions, repeatably, withIdempotencyKey } from '../repeatabl
 import type { BankOptions } from '../settings.js';
 import { givenTo, wholeId } from '../short-ids.js';
 import { chequeIn } from '../views/cheque.js';
-import { describeAction, describeMissing } from '../views/sentences.js';
 import { type AuthorityOptions, authorityOf, withAuthorityOptions } from './authority.js';
 import { showIssued } from './delegating.js';
 import { finish } from './finishing.js';

@@ -6,6 +6,7 @@ import type { Guarantee } from '../../shared/api/cheques.js';
 import { EXIT, Failure } from '../../shared/failure.js';
 import { formatMoney, parseMoney } from '../../shared/saproxy/amounts.js';
 import { Refusal } from '../../shared/saproxy/refusal.js';
+import { describeMissing } from '../../shared/saproxy/words.js';
 import { handOver, type OutOptions, withOut } from '../answer.js';
 import * as parse from '../arguments.js';
 import { asReader, asSigner } from '../connect.js';
@@ -23,7 +24,6 @@ import type { BankOptions, KeyOptions } from '../settings.js';
 import { givenTo } from '../short-ids.js';
 import { chequeIn } from '../views/cheque.js';
 import { withNames } from '../views/names.js';
-import { describeMissing } from '../views/sentences.js';
 
 interface ChequeOptions extends BankOptions, KeyOptions, TokenOptions, OutOptions, RepeatOptions {
   to: string;

@@ -3,6 +3,7 @@ import type { Client } from '../../client/client.js';
 import type { Refund } from '../../shared/api/refunds.js';
 import { EXIT, Failure } from '../../shared/failure.js';
 import { formatMoney, parseMoney } from '../../shared/saproxy/amounts.js';
+import { describeMissing } from '../../shared/saproxy/words.js';
 import { answer } from '../answer.js';
 import * as parse from '../arguments.js';
 import { asSigner } from '../connect.js';
@@ -15,7 +16,6 @@ import type { BankOptions, KeyOptions } from '../settings.js';
 import { givenTo } from '../short-ids.js';
 import { chequeIn } from '../views/cheque.js';
 import { withNames } from '../views/names.js';
-import { describeMissing } from '../views/sentences.js';
 
 interface Options extends BankOptions, KeyOptions, TokenOptions, RepeatOptions {
   amount?: string;

@@ -8,8 +8,9 @@ import { Failure } from '../../shared/failure.js';
 import { formatMoney } from '../../shared/saproxy/amounts.js';
 import { idOf } from '../../shared/saproxy/bundle.js';
 import { drawTree } from '../../shared/saproxy/draw.js';
-import { outline } from '../../shared/saproxy/outline.js';
+import { describeAction, outline } from '../../shared/saproxy/outline.js';
 import { refuse } from '../../shared/saproxy/refusal.js';
+import { describeMissing } from '../../shared/saproxy/words.js';
 import { answer, deliver, type OutOptions, withOut } from '../answer.js';
 import * as parse from '../arguments.js';
 import { asOperator, asReader } from '../connect.js';
@@ -20,7 +21,7 @@ import type { BankOptions } from '../settings.js';
 import { ANY_KIND, anyChequeId, givenTo } from '../short-ids.js';
 import { chequeIn } from '../views/cheque.js';
 import { type Named, withNames } from '../views/names.js';
-import { describeAction, describeMissing, describeToken, facts } from '../views/sentences.js';
+import { describeToken, facts } from '../views/sentences.js';
 
 interface Found {
   value: object;

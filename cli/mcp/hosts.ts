@@ -1,7 +1,7 @@
 // Where an agent may send requests. Hosts are compared as origins: scheme, name and port.
 import { InvalidArgumentError } from 'commander';
+import { isOnThisMachine } from '../../client/transport.js';
 import { refuse } from '../../shared/saproxy/refusal.js';
-import { isOnThisMachine } from '../settings.js';
 
 /** A host as its owner names it. With no scheme it means HTTPS. */
 export function originOf(typed: string): string {

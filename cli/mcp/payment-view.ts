@@ -2,7 +2,7 @@
 import * as z from 'zod';
 import type { ChequeSummary } from '../../shared/api/cheques.js';
 import { formatMoney } from '../../shared/saproxy/amounts.js';
-import { describeMissing } from '../views/sentences.js';
+import { describeMissing } from '../../shared/saproxy/words.js';
 import { isPurchase } from './references.js';
 
 export const Payment = z.object({

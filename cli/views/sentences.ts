@@ -7,27 +7,14 @@ import type { TokenSummary } from '../../shared/api/tokens.js';
 import { columns } from '../../shared/columns.js';
 import { formatMoney } from '../../shared/saproxy/amounts.js';
 import { idOf } from '../../shared/saproxy/bundle.js';
-import { describeRights } from '../../shared/saproxy/outline.js';
+import { describeAction } from '../../shared/saproxy/outline.js';
 import type { Rule } from '../../shared/saproxy/policy.js';
-import type { Requirement } from '../../shared/saproxy/requirement.js';
-import type { Rights } from '../../shared/saproxy/rights.js';
 import { describeParty, describeRequirement } from '../../shared/saproxy/words.js';
 import { withDisplayName } from './names.js';
-
-interface Action {
-  object: string;
-  rights: Rights;
-  details?: Record<string, string>;
-}
 
 /** A line for each fact that there is. */
 export function facts(named: Record<string, string | undefined>): string[] {
   return columns(Object.entries(named).flatMap(([name, value]) => (value ? [[name, value]] : [])));
-}
-
-export function describeAction({ object, rights, details = {} }: Action): string {
-  const said = Object.entries(details).map(([name, value]) => `${name}: ${value}`);
-  return [...describeRights(rights, object), ...said].join('; ');
 }
 
 export function describeToken(token: TokenSummary): string {
@@ -37,10 +24,6 @@ export function describeToken(token: TokenSummary): string {
   return (
     describeAction({ object, rights, details }) + left + (resetsAt ? `, renews at ${resetsAt}` : '')
   );
-}
-
-export function describeMissing(missing: readonly Requirement[] = []): string {
-  return missing.map(describeRequirement).join('; or ');
 }
 
 export function describeRule({ actions, upTo, require, assembledBy }: Rule): string {

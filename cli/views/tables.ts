@@ -14,9 +14,10 @@ import type { CertificateSummary, PrincipalDetails } from '../../shared/api/prin
 import type { TokenSummary } from '../../shared/api/tokens.js';
 import { columns } from '../../shared/columns.js';
 import { formatMoney } from '../../shared/saproxy/amounts.js';
-import { describeParty } from '../../shared/saproxy/words.js';
+import { describeAction } from '../../shared/saproxy/outline.js';
+import { describeMissing, describeParty } from '../../shared/saproxy/words.js';
 import { type Named, withDisplayName } from './names.js';
-import { describeAction, describeMissing, describeRule, describeToken } from './sentences.js';
+import { describeRule, describeToken } from './sentences.js';
 
 export type Table<T> = (items: readonly T[], named: Named) => string[];
 

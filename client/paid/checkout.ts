@@ -1,5 +1,6 @@
 // The provider's side of a paid request, for any server: offers a price, and judges a payment.
 import { problemResponse } from '../../shared/api/problem-response.js';
+import { checkAmount } from '../../shared/payments/payment.js';
 import { formatMoney } from '../../shared/saproxy/amounts.js';
 import { idOf } from '../../shared/saproxy/bundle.js';
 import { isTokenId } from '../../shared/saproxy/claims.js';
@@ -19,7 +20,6 @@ import {
   WITHDRAW_HEADER,
 } from './paid-request.js';
 import {
-  checkAmount,
   checkBinding,
   checkReference,
   checkTimeLeft,

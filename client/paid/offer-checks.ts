@@ -7,10 +7,9 @@ import { qualify } from '../../shared/saproxy/party.js';
 import { refuse } from '../../shared/saproxy/refusal.js';
 import { parseToken, sha256 } from '../../shared/saproxy/token.js';
 import { lowerCase } from '../input.js';
+import { isOnThisMachine } from '../transport.js';
 import { type Offer, objectOf } from './paid-request.js';
 import { canonicalUrl, readingsOf } from './spellings.js';
-
-const LOOPBACK = /^(localhost|127(\.\d+){3}|\[::1\])$/;
 
 export function checkPrice(price: Money, ceiling: Money): void {
   const rule = `the price is ${formatMoney(price)}, and the ceiling is ${formatMoney(ceiling)}`;
@@ -33,8 +32,7 @@ export async function checkPayee(
     const rule = `the server wants ${payee} paid, who is not among the payees`;
     refuse('wrong_recipient', rule, { field });
   }
-  const { protocol, hostname } = new URL(url);
-  if (protocol !== 'https:' && !LOOPBACK.test(hostname)) {
+  if (new URL(url).protocol !== 'https:' && !isOnThisMachine(url)) {
     const rule =
       'anyone on the way can change an offer sent over http: use https, or name the payees';
     refuse('wrong_recipient', rule, { field });

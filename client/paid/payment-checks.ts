@@ -1,7 +1,5 @@
 // All that a provider can check of a payment offline.
 import type { Payment } from '../../shared/payments/payment.js';
-import { formatMoney } from '../../shared/saproxy/amounts.js';
-import type { Money } from '../../shared/saproxy/money.js';
 import { type Refused, refuse } from '../../shared/saproxy/refusal.js';
 import { is, type TreeNode } from '../../shared/saproxy/tree.js';
 import { objectOf, referenceOf } from './paid-request.js';
@@ -60,12 +58,6 @@ export function checkBinding({ id, claims }: TreeNode<'request'>, wanted: Wanted
 export function checkReference({ cheque, reference }: Payment, { method, urls }: Wanted): void {
   if (!urls.some((url) => referenceOf(method, url) === reference))
     refuse('objective_mismatch', 'the cheque has another reference', { token: cheque });
-}
-
-export function checkAmount({ cheque: token, amount }: Payment, price: Money): void {
-  const rule = `the cheque is for ${formatMoney(amount)}, not ${formatMoney(price)}`;
-  if (amount.currency !== price.currency) refuse('currency_mismatch', rule, { token });
-  if (BigInt(amount.minor) < BigInt(price.minor)) refuse('rights_exceeded', rule, { token });
 }
 
 export function checkTimeLeft({ guarantee, redeemBy }: Payment, nowMs: number): void {

@@ -1,5 +1,7 @@
 // The entry `countersign/x402`: a cheque as one more way to pay in x402 version 2. Its plug-ins are
 // plain objects, so this needs none of its packages. It loads no AWS code.
+
+import { checkAmount } from '../../shared/payments/payment.js';
 import { formatMoney } from '../../shared/saproxy/amounts.js';
 import { idOf } from '../../shared/saproxy/bundle.js';
 import { Money } from '../../shared/saproxy/money.js';
@@ -12,7 +14,7 @@ import { lowerCase, readAmount } from '../input.js';
 import { checkOptions } from '../options.js';
 import type { PayInput } from '../pay.js';
 import { CHEQUE_LIFETIME_SECONDS } from './paid-request.js';
-import { checkAmount, checkTimeLeft, openGuarantee } from './payment-checks.js';
+import { checkTimeLeft, openGuarantee } from './payment-checks.js';
 import { type Accepted, createTill, TILL_OPTIONS, type TillOptions } from './till.js';
 
 const VERSION = 2;

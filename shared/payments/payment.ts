@@ -49,12 +49,7 @@ export function checkPayment(
   const { amount } = claims.rights;
   const drawnOn = accountOf(claims.object);
   const reference = claims.details?.reference;
-  if (terms.amount) {
-    const rule = `the cheque is for ${formatMoney(amount)}, not ${formatMoney(terms.amount)}`;
-    if (amount.currency !== terms.amount.currency) refuse('currency_mismatch', rule, { token });
-    if (BigInt(amount.minor) < BigInt(terms.amount.minor))
-      refuse('rights_exceeded', rule, { token });
-  }
+  if (terms.amount) checkAmount({ cheque: token, amount }, terms.amount);
   if (terms.reference !== undefined && terms.reference !== reference) {
     refuse('objective_mismatch', 'the cheque has another reference', { token });
   }
@@ -75,4 +70,13 @@ export function checkPayment(
     reference,
     redeemBy: new Date(exp * 1000),
   };
+}
+
+export function checkAmount(
+  { cheque: token, amount }: Pick<Payment, 'cheque' | 'amount'>,
+  price: Money,
+): void {
+  const rule = `the cheque is for ${formatMoney(amount)}, not ${formatMoney(price)}`;
+  if (amount.currency !== price.currency) refuse('currency_mismatch', rule, { token });
+  if (BigInt(amount.minor) < BigInt(price.minor)) refuse('rights_exceeded', rule, { token });
 }

@@ -3,7 +3,7 @@ import { type Policy, type Rule, readRequirement } from './policy.js';
 import { fills, findQuorum, shortfall } from './quorum.js';
 import { refuse } from './refusal.js';
 import { placesIn, type Requirement, seatsOf } from './requirement.js';
-import { describeRequirement } from './words.js';
+import { describeMissing } from './words.js';
 
 /**
  * A policy as code. Only `true` allows. No principal or key is in `action.voices` twice, so they can
@@ -101,7 +101,7 @@ function independent(voices: readonly Voice[]): Voice[] {
 }
 
 function lacks(missing: Requirement[]): Verdict {
-  return no(`this still needs ${missing.map(describeRequirement).join('; or ')}`, missing);
+  return no(`this still needs ${describeMissing(missing)}`, missing);
 }
 
 function no(reason: string, missing: Requirement[] = []): Verdict {

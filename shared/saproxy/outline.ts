@@ -1,9 +1,9 @@
 import { formatMoney } from './amounts.js';
 import { splitBundle } from './bundle.js';
-import { type Claims, formatSeconds, type Kind } from './claims.js';
+import { type Claims, type ClaimsOf, formatSeconds, type Kind } from './claims.js';
 import { realmOf, rootOf } from './party.js';
 import { orRefused } from './refusal.js';
-import { BUDGET_NAMES, budgetsIn, type Rights } from './rights.js';
+import { BUDGET_NAMES, budgetsIn } from './rights.js';
 import { parseToken, type Token, tokenId } from './token.js';
 import { pointersOf, type Relation } from './tree.js';
 import { describeParty } from './words.js';
@@ -74,27 +74,23 @@ function says(claims: Claims): string {
     case 'receipt':
       return `carried out at ${claims.details.at}`;
     default: {
-      const details = Object.entries(claims.details ?? {}).map(
-        ([name, value]) => `${name}: ${value}`,
-      );
       const among = 'participants' in claims && claims.participants?.join(', ');
-      return [
-        ...describeRights(claims.rights, claims.object),
-        ...details,
-        ...(among ? [`among ${among}`] : []),
-      ].join('; ');
+      return describeAction(claims) + (among ? `; among ${among}` : '');
     }
   }
 }
 
-export function describeRights(
-  { actions, amount, payees, final, ...limits }: Rights,
-  object: string,
-): string[] {
+type Terms = Pick<ClaimsOf<'request'>, 'object' | 'rights' | 'details'>;
+
+export function describeAction({ object, rights, details = {} }: Terms): string {
+  const { actions, amount, payees, final, ...limits } = rights;
   return [
     `${actions.join(', ')} ${amount ? `${formatMoney(amount)} on ` : ''}${object}`,
     ...budgetsIn(limits).map(({ kind, limit }) => `${BUDGET_NAMES[kind]} ${formatMoney(limit)}`),
     payees && `only to ${payees.join(', ')}`,
     final && 'not to be passed on',
-  ].filter((part) => typeof part === 'string');
+    ...Object.entries(details).map(([name, value]) => `${name}: ${value}`),
+  ]
+    .filter((part) => typeof part === 'string')
+    .join('; ');
 }

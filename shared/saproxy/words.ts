@@ -14,6 +14,11 @@ export function describeRequirement(requirement: Requirement): string {
   return `${count} of (${parts.map(describeRequirement).join(', ')})`;
 }
 
+/** Meeting any one of `missing` is enough. */
+export function describeMissing(missing: readonly Requirement[] = []): string {
+  return missing.map(describeRequirement).join('; or ');
+}
+
 /** Spells out the characters that could move a terminal's cursor or reorder a line. */
 export function printable(text: string): string {
   return text.replace(
