@@ -1,11 +1,8 @@
-import { Refusal } from '../shared/saproxy/refusal.js';
+import { ifNotFound } from '../shared/drafting/look-ups.js';
 
 /** Resolves to nothing where the bank answers `not_found`. */
 export function ifFound<T>(call: Promise<T>): Promise<T | undefined> {
-  return call.catch((error: unknown) => {
-    if (error instanceof Refusal && error.code === 'not_found') return undefined;
-    throw error;
-  });
+  return call.catch(ifNotFound);
 }
 
 /** Reads a list, and asks for no page beyond the one that has the last item wanted. */

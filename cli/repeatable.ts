@@ -10,7 +10,8 @@ export interface RepeatOptions {
   idempotencyKey?: string;
 }
 
-const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+/** The ways in which a person or a terminal tells a command to stop. */
+export const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
 export function withIdempotencyKey(command: Command): Command {
   return command.option(

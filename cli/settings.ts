@@ -1,7 +1,7 @@
 // Which bank a command calls, and as whom: from its options, a profile or the environment.
 import { join } from 'node:path';
 import { isOnThisMachine } from '../client/transport.js';
-import { DEFAULT_DATA_FOLDER, findAddress } from '../local/address.js';
+import { DEFAULT_DATA_FOLDER, findAddress, OPERATOR_KEY_FILE } from '../local/address.js';
 import { Failure } from '../shared/failure.js';
 import * as parse from './arguments.js';
 import { readSecret } from './files/keys.js';
@@ -50,7 +50,7 @@ export async function settingsOf(
     ...(operatorKeyFile && { operatorKey: await readSecret(operatorKeyFile) }),
     ...((keyFile || kmsKey) && { keyFile, kmsKey }),
     ...(region && { region }),
-    ...(url === local && { localKeyFile: join(data, 'operator.key') }),
+    ...(url === local && { localKeyFile: join(data, OPERATOR_KEY_FILE) }),
   };
 }
 

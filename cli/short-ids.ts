@@ -20,7 +20,7 @@ export interface Candidate {
   means?: string;
 }
 
-const TOKEN_LISTS = {
+export const TOKEN_LISTS = {
   grant: 'listGrants',
   role: 'listRoles',
   consent: 'listConsents',

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 
 export const DEFAULT_DATA_FOLDER = '.countersign';
 
+export const OPERATOR_KEY_FILE = 'operator.key';
 const BANK = 'bank.url';
 const DATABASE = 'database.url';
 
@@ -29,4 +30,9 @@ export async function findAddress(folder: string): Promise<string | undefined> {
 /** The DynamoDB Local of a running bank that has one. */
 export async function findDatabaseAddress(folder: string): Promise<string | undefined> {
   return (await readFile(join(folder, DATABASE), 'utf8').catch(() => '')).trim() || undefined;
+}
+
+/** Browsers make no passkey for an IP address. */
+export function atLocalhost(url: string): string {
+  return url.replace('127.0.0.1', 'localhost');
 }

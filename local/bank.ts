@@ -13,7 +13,7 @@ import { connect } from '../functions/store/connection.js';
 import { problemResponse } from '../shared/api/problem-response.js';
 import { EXIT, Failure } from '../shared/failure.js';
 import { Refusal } from '../shared/saproxy/refusal.js';
-import { forgetAddresses, noteAddresses } from './address.js';
+import { atLocalhost, forgetAddresses, noteAddresses } from './address.js';
 import { createLocalApp } from './app.js';
 import { type DataFolder, openDataFolder } from './data-folder.js';
 import { openDatabase } from './embedded/folder.js';
@@ -84,8 +84,7 @@ export async function startLocalBank(options: LocalBankOptions): Promise<LocalBa
       realm: settings.realm,
       db: connect(database.engine, { patienceMs: PATIENCE_MS }),
       vault: fileVault(folder.keys),
-      // Browsers make no passkey for an IP address.
-      origin: url.replace('127.0.0.1', 'localhost'),
+      origin: atLocalhost(url),
       clock,
       log,
     });

@@ -7,7 +7,7 @@ import { join, resolve } from 'node:path';
 import { Failure } from '../shared/failure.js';
 import { Name } from '../shared/saproxy/party.js';
 import { checkShape } from '../shared/saproxy/shape.js';
-import { forgetAddresses } from './address.js';
+import { forgetAddresses, OPERATOR_KEY_FILE } from './address.js';
 import { DATABASE_FILE } from './embedded/folder.js';
 import { lockFolder } from './lock.js';
 import {
@@ -53,7 +53,7 @@ export async function openDataFolder(folder: string, realm?: string): Promise<Da
         `${path} holds the realm ${settings.realm}: leave out --realm, or choose another folder with --data.`,
       );
     }
-    const keyFile = join(path, 'operator.key');
+    const keyFile = join(path, OPERATOR_KEY_FILE);
     if (!existsSync(keyFile)) await writeWhole(keyFile, `cso_${randomBytes(32).toString('hex')}`);
     const operatorKey = (await readFile(keyFile, 'utf8')).trim();
     if (operatorKey.length < 32)

@@ -1,5 +1,6 @@
 // What an operator does to accounts.
 import type { Command } from 'commander';
+import type { Client } from '../../client/client.js';
 import type { Operator } from '../../client/operator.js';
 import type { Account } from '../../shared/api/accounts.js';
 import { answer } from '../answer.js';
@@ -96,11 +97,11 @@ export function addAccountCommands(program: Command): void {
   addAnyStatementCommand(account);
 }
 
-async function showAccount(
-  operator: Operator,
+export async function showAccount(
+  caller: Client | Operator,
   options: BankOptions,
   account: Account,
 ): Promise<void> {
-  const lines = await withNames(operator, options, (named) => accountTable([account], named));
+  const lines = await withNames(caller, options, (named) => accountTable([account], named));
   answer(options, account, ...lines);
 }

@@ -11,9 +11,8 @@ import type { BankOptions } from '../settings.js';
 import { anyCertificateId } from '../short-ids.js';
 import { describePrincipal } from '../views/sentences.js';
 import { certificateTable } from '../views/tables.js';
+import { NAME } from './customers.js';
 import { type EnrolmentOptions, enrolmentOf, withEnrolmentOptions } from './enrolling.js';
-
-const NAME = ['<name>', 'the principal', parse.name] as const;
 
 export function addCertificateCommands(program: Command): void {
   const certificate = program

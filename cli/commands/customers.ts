@@ -4,6 +4,7 @@ import type { Operator } from '../../client/operator.js';
 import type { PrincipalDetails } from '../../shared/api/principals.js';
 import { atOnce } from '../../shared/at-once.js';
 import { Failure } from '../../shared/failure.js';
+import { Name } from '../../shared/saproxy/party.js';
 import { refuse } from '../../shared/saproxy/refusal.js';
 import { answer } from '../answer.js';
 import * as parse from '../arguments.js';
@@ -37,7 +38,7 @@ const CLEARABLE: Record<string, keyof DetailOptions> = {
   'calls-per-second': 'callsPerSecond',
 };
 
-const NAME = ['<name>', 'the principal', parse.name] as const;
+export const NAME = ['<name>', 'the principal', parse.name] as const;
 const RECENT = 10;
 
 export function addCustomerCommands(program: Command): void {
@@ -162,7 +163,7 @@ async function show(who: string, options: BankOptions): Promise<void> {
 async function findCustomer(operator: Operator, who: string): Promise<PrincipalDetails> {
   const name = parse.name(who);
   // With a realm it could be an email address, which the search settles.
-  const exact = /^[a-z0-9][a-z0-9._-]{0,63}$/.test(name)
+  const exact = Name.safeParse(name).success
     ? await ifFound(operator.getPrincipal({ name }))
     : undefined;
   if (exact) return exact;

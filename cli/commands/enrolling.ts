@@ -20,7 +20,7 @@ import { isUnknownOutcome } from '../repeatable.js';
 import { type Keeper, keepSecret } from '../secrets.js';
 import { type BankOptions, type KeyOptions, settingsOf } from '../settings.js';
 import { withDisplayName } from '../views/names.js';
-import { type DetailOptions, detailsIn, withDetailOptions } from './customers.js';
+import { type DetailOptions, detailsIn, NAME, withDetailOptions } from './customers.js';
 import { showInvitation } from './inviting.js';
 
 export interface EnrolmentOptions extends BankOptions, KeyOptions {
@@ -61,7 +61,7 @@ export function addEnrollingCommands(program: Command): void {
   withKeyDestination(
     operatorCommand(apiKey, 'replace', 'Make a new API key. The old one stops working at once', [
       'api-key replace alice --out alice.key',
-    ]).argument('<name>', 'the principal', parse.name),
+    ]).argument(...NAME),
   ).action(replace);
 }
 

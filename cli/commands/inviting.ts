@@ -4,10 +4,10 @@ import type { Invitation } from '../../shared/api/passkeys.js';
 import { Refusal, refuse } from '../../shared/saproxy/refusal.js';
 import { answer, type OutOptions } from '../answer.js';
 import * as parse from '../arguments.js';
-import { operatorFor } from '../connect.js';
+import { asOperator } from '../connect.js';
 import { operatorCommand } from '../define.js';
 import { note } from '../output.js';
-import { type BankOptions, settingsOf } from '../settings.js';
+import type { BankOptions } from '../settings.js';
 
 export function addInviteCommand(program: Command): void {
   operatorCommand(program, 'invite', 'Make a link for a new passkey, and end any earlier ones', [
@@ -18,7 +18,7 @@ export function addInviteCommand(program: Command): void {
 }
 
 async function invite(name: string, options: BankOptions & OutOptions): Promise<void> {
-  const operator = await operatorFor(await settingsOf(options));
+  const operator = await asOperator(options);
   const invitation = await operator.invite({ name }).catch((error: unknown) => {
     if (error instanceof Refusal && error.code === 'not_found')
       error.message += `. To enrol and invite, run: countersign enrol ${name} --invite`;

@@ -1,13 +1,12 @@
 import { type Command, Option } from 'commander';
 import type { Client } from '../../client/client.js';
 import { Failure } from '../../shared/failure.js';
-import { answer } from '../answer.js';
 import * as parse from '../arguments.js';
 import { asReader } from '../connect.js';
 import { readingCommand } from '../define.js';
 import { type ListOptions, showList, withListOptions } from '../lists.js';
 import type { BankOptions } from '../settings.js';
-import { withNames } from '../views/names.js';
+import { TOKEN_LISTS } from '../short-ids.js';
 import {
   accountTable,
   chequeTable,
@@ -18,6 +17,7 @@ import {
   tokenTable,
   waitingTable,
 } from '../views/tables.js';
+import { showAccount } from './accounts.js';
 
 interface Options extends ListOptions {
   received?: boolean;
@@ -29,13 +29,6 @@ interface Options extends ListOptions {
 
 type Fetch<T> = (client: Client, page: { limit: number }, options: Options) => AsyncIterable<T>;
 
-const TOKEN_LISTS = {
-  grants: 'listGrants',
-  roles: 'listRoles',
-  consents: 'listConsents',
-  requests: 'listRequests',
-} as const;
-
 export function addListingCommands(program: Command): void {
   readingCommand(program, 'balance', 'Show what is in the accounts that you hold or may read', [
     'balance',
@@ -46,9 +39,7 @@ export function addListingCommands(program: Command): void {
       const client = await asReader(options);
       if (id === undefined)
         return showList(client, options, accountTable, () => client.listAccounts());
-      const account = await client.getAccount({ id });
-      const lines = await withNames(client, options, (named) => accountTable([account], named));
-      answer(options, account, ...lines);
+      await showAccount(client, options, await client.getAccount({ id }));
     });
 
   addList(program, 'waiting', 'List what waits for your consent', waitingTable, (client, page) =>
@@ -81,7 +72,8 @@ export function addListingCommands(program: Command): void {
     (client, page, { account }) => client.listEntries({ ...page, id: account }),
     ' --account alice-gbp',
   ).requiredOption('--account <id>', 'the account', parse.name);
-  for (const [name, method] of Object.entries(TOKEN_LISTS)) {
+  for (const [kind, method] of Object.entries(TOKEN_LISTS)) {
+    const name = `${kind}s`;
     addList(
       list,
       name,

@@ -3,19 +3,19 @@ import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Logger } from '@aws-lambda-powertools/logger';
+import { OPERATOR_KEY_FILE } from '../../local/address.js';
 import { type LocalBank, type LocalBankOptions, startLocalBank } from '../../local/bank.js';
 import { type Cast, enrolCast } from '../../local/demo/cast.js';
 import { castRoute, inviteToTry } from '../../local/demo/invitation.js';
 import { tellStory } from '../../local/demo/story.js';
 import { say } from '../output.js';
 import { withProgress } from '../progress.js';
+import { SIGNALS } from '../repeatable.js';
 
 export interface ServeOptions extends Omit<LocalBankOptions, 'log' | 'extend' | 'clock'> {
   demo?: boolean;
   logLevel?: 'info' | 'warn' | 'error';
 }
-
-const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
 export async function serve({ demo, logLevel, ...options }: ServeOptions): Promise<void> {
   let shown: { url: string; cast: Cast } | undefined;
@@ -35,7 +35,7 @@ export async function serve({ demo, logLevel, ...options }: ServeOptions): Promi
     say(
       ...(demo ? [''] : []),
       `Realm         ${folder.settings.realm}`,
-      `Operator key  ${join(folder.path, 'operator.key')}`,
+      `Operator key  ${join(folder.path, OPERATOR_KEY_FILE)}`,
       `Console       ${local.bank.origin}/console`,
       `Countersign is listening on ${url} (Ctrl-C stops it)`,
     );

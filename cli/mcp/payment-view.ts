@@ -1,6 +1,7 @@
 // A cheque as an agent is shown it: what became of the money, what to do next, and no bundle.
 import * as z from 'zod';
 import type { ChequeSummary } from '../../shared/api/cheques.js';
+import { isOpen } from '../../shared/payments/cheque.js';
 import { formatMoney } from '../../shared/saproxy/amounts.js';
 import { describeMissing } from '../../shared/saproxy/words.js';
 import { isPurchase } from './references.js';
@@ -47,14 +48,13 @@ function outcomeOf(cheque: ChequeSummary): [Payment['status'], string] {
     const back = refunded ? `, and refunded ${formatMoney(refunded)}` : '';
     return ['paid', `${to} has collected the payment${back}.`];
   }
-  const isOpen = status === 'issued' || status === 'guaranteed';
   const ended = `Nothing was paid: the cheque ${status === 'expired' ? 'expired' : `was ${status}`}.`;
   if (isPurchase(reference)) {
-    if (!isOpen) return ['not_paid', ended];
+    if (!isOpen(cheque)) return ['not_paid', ended];
     const doubt = `The cheque ${id} is in doubt: ${to} has not collected it, but may until ${expiresAt}.`;
     return ['pending', `${doubt} Call payment_status with this cheque before you buy again.`];
   }
-  if (!isOpen) {
+  if (!isOpen(cheque)) {
     const next = 'If the payment is still wanted, and the cause is put right, use a new reference.';
     return ['not_paid', `${ended} This reference is used up. ${next}`];
   }

@@ -1,7 +1,7 @@
 import { type Client, createClient } from '../../client/client.js';
 import { createOperator, type Operator } from '../../client/operator.js';
 import type { Fetch } from '../../client/transport.js';
-import { Refusal } from '../../shared/saproxy/refusal.js';
+import { ifNotFound } from '../../shared/drafting/look-ups.js';
 import type { LocalBank } from '../bank.js';
 
 /** Each part's display name. */
@@ -72,14 +72,7 @@ async function isTaken(operator: Operator, suffix: string): Promise<boolean> {
     () => operator.getPrincipal({ name: part + suffix }),
     () => operator.getAnyAccount({ id: accountOf(part, suffix) }),
   ]);
-  for (const lookup of lookups) {
-    try {
-      await lookup();
-      return true;
-    } catch (error) {
-      if (!(error instanceof Refusal && error.code === 'not_found')) throw error;
-    }
-  }
+  for (const lookup of lookups) if (await lookup().catch(ifNotFound)) return true;
   return false;
 }
 

@@ -1,6 +1,7 @@
 // What `serve --demo` leaves for a visitor to try, with curl and in the web console.
 import type { Hono } from 'hono';
 import { formatMoney } from '../../shared/saproxy/amounts.js';
+import { atLocalhost } from '../address.js';
 import { type Cast, DISPLAY_NAMES, type Player } from './cast.js';
 import { ALONE_UP_TO, runCompany } from './company.js';
 import { type Say, step } from './story.js';
@@ -55,11 +56,6 @@ async function offerConsole(url: string, cast: Cast, say: Say): Promise<void> {
     `${agent.name} has a daily allowance from ${dana.name}.`,
   ]);
   say('', `To approve it with a passkey, accept the invitation of ${name}, the third:`, invitation);
-}
-
-/** Passkeys work there, and not at an IP address. */
-function atLocalhost(url: string): string {
-  return url.replace('127.0.0.1', 'localhost');
 }
 
 /** Hands the demo's keys to the console. */

@@ -2,7 +2,7 @@
 import { existsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Failure } from '../../shared/failure.js';
-import { type Settings, writeSettings } from '../settings.js';
+import { SETTINGS_FILE, type Settings, writeSettings } from '../settings.js';
 import { createTable, embeddedEngine, memoryEngine, type OpenEngine } from './engine.js';
 import { copyOriginal, originalIn } from './migrate.js';
 import { checkWhole, damaged, explain, firstValue, openSqlite, type Sqlite } from './sqlite.js';
@@ -76,6 +76,6 @@ function close(sqlite: Sqlite): void {
 
 function olderSettings(folder: string): Failure {
   return new Failure(
-    `${join(folder, 'bank.json')} is older than ${DATABASE_FILE}: set its "format" to 2, or restore the whole folder from one backup.`,
+    `${join(folder, SETTINGS_FILE)} is older than ${DATABASE_FILE}: set its "format" to 2, or restore the whole folder from one backup.`,
   );
 }

@@ -16,7 +16,11 @@ export async function openSqlite(file: string): Promise<Sqlite> {
       { cause },
     );
   });
-  return explained(file, () => new Driver(file, { timeout: BUSY_TIMEOUT_MS }));
+  try {
+    return new Driver(file, { timeout: BUSY_TIMEOUT_MS });
+  } catch (cause) {
+    throw explain(file, cause);
+  }
 }
 
 /** The first column of a query's first row. */
@@ -33,14 +37,6 @@ export function damaged(file: string, cause?: unknown): Failure {
     `${file} is damaged or missing: restore the data folder from a backup, or choose another with --data.`,
     { cause },
   );
-}
-
-function explained<T>(file: string, work: () => T): T {
-  try {
-    return work();
-  } catch (cause) {
-    throw explain(file, cause);
-  }
 }
 
 /** Turns an error that is about the file or the disk into advice. Any other is returned as it is. */

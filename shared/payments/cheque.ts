@@ -66,7 +66,7 @@ const ENDINGS: Partial<Record<ChequeStatus, [RefusalCode, string]>> = {
   declined: ['declined', 'the payee declined the cheque'],
 };
 
-export function isOpen({ status }: ChequeState): boolean {
+export function isOpen({ status }: Pick<ChequeState, 'status'>): boolean {
   return status === 'issued' || status === 'guaranteed';
 }
 
