@@ -101,7 +101,8 @@ export function tally(totals: Totals, { key, record }: Item): void {
       }
     },
     decision({ allowed }: DecisionRecord) {
-      for (const grant of allowed?.budgets ?? []) add(`budget ${grant}`, 'added', allowed?.charged);
+      for (const counter of allowed?.budgets ?? [])
+        add(`budget ${counter}`, 'added', allowed?.charged);
     },
   };
   try {

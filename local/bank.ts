@@ -89,7 +89,7 @@ export async function startLocalBank(options: LocalBankOptions): Promise<LocalBa
       log,
     });
     await setUp(bank);
-    // The last release can still open a table in DynamoDB Local, and may have since the last pass.
+    // Version 0.1 can still open a table in DynamoDB Local, and may have since the last pass.
     if (endpoint) await restartMigration(bank);
     undo.push(await keepMigrating(bank));
     undo.push(repeat(log, 'sweep', SWEEP_PAUSE_MS, (signal) => sweep(bank, () => !signal.aborted)));

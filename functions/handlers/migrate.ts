@@ -20,7 +20,7 @@ const RUN_MS = 50_000;
 
 const bank = deployedBank();
 
-// Deleting the resource is how a return to the last release shows. What that writes is not counted.
+// Deleting the resource is how a return to version 0.1 shows. What that writes is not counted.
 const onDeployment = customResource(
   'the migration',
   () => startMigration(bank, OLD_CALLS_END_MS),

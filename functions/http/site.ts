@@ -23,7 +23,7 @@ export const SITE_PATHS: readonly string[] = [
 const NONE = ["'none'"];
 const SELF = ["'self'"];
 
-// The page holds an API key and has buttons that pay: nothing else may run in it, or frame it.
+// The page holds a session or an API key, and has buttons that pay: nothing else may run in it, or frame it.
 const pageHeaders = secureHeaders({
   contentSecurityPolicy: {
     defaultSrc: NONE,

@@ -1,4 +1,4 @@
-// The shape of everything stored. Once released, a shape changes only with a new FORMAT.
+// The shape of everything stored. Within one FORMAT, a released shape gains only optional attributes.
 import type { Event } from '../../shared/api/events.js';
 import type { Kind } from '../../shared/saproxy/claims.js';
 import type { PublicKey } from '../../shared/saproxy/keys.js';

@@ -1,4 +1,4 @@
-/** Stamped on every item. A release that changes an item's shape raises it, and reads the old. */
+/** Stamped on every item. A release refuses any other, so adding a kind or an attribute leaves it alone. */
 export const FORMAT = 1;
 
 /**
@@ -13,7 +13,7 @@ export const TABLE = {
     list2: { partition: 'list2', sort: 'order' },
     due: { partition: 'due', sort: 'dueAt' },
   },
-  /** Tidies away replay records. No rule depends on it. */
+  /** Tidies away replay records and sessions. No rule depends on it. */
   timeToLive: 'ttl',
 } as const;
 

@@ -58,7 +58,7 @@ const ALWAYS: Validity = { notBefore: 0, expiresAt: 253_402_300_799 };
 const newKey = (): Signer => fileSigner(generateKey());
 
 /**
- * Makes guaranteed cheques in this process, with no Java and no network.
+ * Makes guaranteed cheques in this process, with no bank and no network.
  *
  * @example
  * const cheques = await createTestCheques();

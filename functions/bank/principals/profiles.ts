@@ -1,7 +1,6 @@
 // What an operator knows a principal by. It is an item apart from the principal's own, which a
 // function of an earlier release rewrites whole.
-import type { Page } from '../../../shared/api/fields.js';
-import { timestamp } from '../../../shared/api/fields.js';
+import { type Page, timestamp } from '../../../shared/api/fields.js';
 import {
   type DisplayName,
   isReserved,

@@ -9,8 +9,7 @@ import {
 } from '../../bank/authority/read-accounts.js';
 import { getCheque, listAccountCheques, listCheques } from '../../bank/cheques/read-cheques.js';
 import { listEvents } from '../../bank/events/feed.js';
-import type { UrlRule } from '../../bank/events/webhooks.js';
-import { deleteWebhook, getWebhook, setWebhook } from '../../bank/events/webhooks.js';
+import { deleteWebhook, getWebhook, setWebhook, type UrlRule } from '../../bank/events/webhooks.js';
 import { viewPrincipal } from '../../bank/principals/certificates.js';
 import { getDisplayNames } from '../../bank/principals/profiles.js';
 import { getToken, inspect, listHeldRoles, listTokens } from '../../bank/tokens/read-tokens.js';
