@@ -1,17 +1,16 @@
 // What the first release wrote, every later one must open. Change the product, never the fixture.
-import { cpSync, mkdtempSync, readFileSync } from 'node:fs';
+import { cpSync, mkdtempSync } from 'node:fs';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { afterAll, beforeAll, describe, expect, inject, it } from 'vitest';
 import { auditExport, auditTable } from '../../audit/audit.js';
-import { createClient, createOperator, createVerifier, fileSigner } from '../../client/index.js';
+import { createVerifier } from '../../client/index.js';
 import { sweep } from '../../functions/bank/cheques/sweep.js';
-import { startLocalBank } from '../../local/bank.js';
 import { all, codeOf, gbp } from '../support/bank.js';
+import { factsOf, folderOf, openFixture } from '../support/fixture.js';
 import { itemsIn } from '../support/table.js';
 
-const FIXTURE = fileURLToPath(new URL('../fixtures/format-1', import.meta.url));
-const facts = JSON.parse(readFileSync(join(FIXTURE, 'facts.json'), 'utf8'));
+const FIXTURE = folderOf('format-1');
+const facts = factsOf('format-1');
 const { ids, bundles } = facts;
 
 describe('bundles of format 1', () => {
@@ -50,36 +49,17 @@ it('an export of format 1 audits clean', async () => {
 
 // These run in order, on one copy.
 describe('a data folder of format 1', () => {
-  let nowMs = facts.nowMs;
-  const clock = () => nowMs++;
-  let local;
-  let operator;
-  const as = (name) => {
-    const { apiKey, key } = facts.people[name];
-    return createClient({ url: local.url, apiKey, signer: key && fileSigner(key), clock });
-  };
-  const funds = async (id) => {
-    const { balance, held } = await operator.getAnyAccount({ id });
-    return [balance.minor / 100, held.minor / 100];
-  };
-
+  let [bank, operator, as, funds] = [];
   beforeAll(async () => {
     const data = mkdtempSync(join(inject('scratch'), 'format-1-'));
     cpSync(join(FIXTURE, 'data'), data, { recursive: true });
-    const log = { info() {}, warn: console.warn, error: console.error };
-    local = await startLocalBank({ data, port: 0, clock, log });
-    operator = createOperator({ url: local.url, operatorKey: local.folder.operatorKey });
-    // The client asks again for as long as the migration is under way.
-    await createOperator({
-      url: local.url,
-      operatorKey: local.folder.operatorKey,
-      retries: 20,
-    }).getTotals();
+    bank = await openFixture(facts, data);
+    ({ operator, as, funds } = bank);
   });
-  afterAll(() => local?.close());
+  afterAll(() => bank?.close());
 
   it('holds every kind of record and token, and those that its migration adds', async () => {
-    const items = await itemsIn(local.bank.db.engine);
+    const items = await itemsIn(bank.core.db.engine);
     const distinct = (values) => [...new Set(values)].filter(Boolean).sort().join(' ');
     expect(distinct(items.map(({ pk }) => pk.split('#')[0]))).toBe(
       'account budget checkpoint cheque credit decision delivery entry feed holdings inbox key listing mandate migration objective policy principal profile realm replay spare spent token total transfer webhook',
@@ -90,7 +70,7 @@ describe('a data folder of format 1', () => {
   });
 
   it('opens with its balances, budgets, feeds and webhook', async () => {
-    expect(await auditTable(local.bank.db)).toMatchObject({ findings: [], inUse: [] });
+    expect(await auditTable(bank.core.db)).toMatchObject({ findings: [], inUse: [] });
     expect(await as('shop').discover()).toEqual(facts.discovery);
     expect(await Promise.all(['alice', 'bob', 'shop', 'acme'].map(funds))).toEqual([
       [865, 135],
@@ -156,9 +136,9 @@ describe('a data folder of format 1', () => {
   });
 
   it('releases the last hold when it expires, and audits clean', async () => {
-    nowMs += 31 * 86_400_000;
-    await sweep(local.bank);
+    bank.advance(31 * 86_400);
+    await sweep(bank.core);
     expect(await funds('alice')).toEqual([765, 0]);
-    expect(await auditTable(local.bank.db)).toMatchObject({ findings: [], inUse: [] });
+    expect(await auditTable(bank.core.db)).toMatchObject({ findings: [], inUse: [] });
   });
 });

@@ -65,27 +65,29 @@ export function createAuthenticator(
 
 export const secretIn = ({ url }) => url.split('#invitation=')[1];
 
+/** Sends a call as `touch` prepared it, or as a test has changed it. */
+async function sendCall({ url, fetch }, { method, path, body, idempotencyKey, assertion, token }) {
+  const headers = Object.entries({
+    Authorization: token && `Bearer ${token}`,
+    'Idempotency-Key': idempotencyKey,
+    'Countersign-Assertion': assertion,
+  }).filter(([, value]) => value);
+  const response = await fetch(url + path, {
+    method,
+    headers: Object.fromEntries(headers),
+    body,
+  });
+  const isJson = response.headers.get('Content-Type').includes('json');
+  return {
+    status: response.status,
+    replayed: response.headers.has('Idempotent-Replayed'),
+    body: await (isJson ? response.json() : response.text()),
+  };
+}
+
 /** Accepts an invitation, at anything that has a bank's `url`, `fetch` and `clock`. */
 export async function acceptInvitation({ url, fetch, clock = Date.now }, invitation, given?) {
-  /** Sends a call as `touch` prepared it, or as a test has changed it. */
-  async function send({ method, path, body, idempotencyKey, assertion, token }) {
-    const headers = Object.entries({
-      Authorization: token && `Bearer ${token}`,
-      'Idempotency-Key': idempotencyKey,
-      'Countersign-Assertion': assertion,
-    }).filter(([, value]) => value);
-    const response = await fetch(url + path, {
-      method,
-      headers: Object.fromEntries(headers),
-      body,
-    });
-    const isJson = response.headers.get('Content-Type').includes('json');
-    return {
-      status: response.status,
-      replayed: response.headers.has('Idempotent-Replayed'),
-      body: await (isJson ? response.json() : response.text()),
-    };
-  }
+  const send = (call) => sendCall({ url, fetch }, call);
   const post = (path, fields) => send({ method: 'POST', path, body: JSON.stringify(fields) });
   const must = ({ status, body }) => {
     if (status >= 400) throw Object.assign(new Error(body.detail), body);

@@ -17,7 +17,7 @@ const CUSTODY = {
   ward: '',
 };
 
-const refused = (call, code) =>
+export const refused = (call, code) =>
   call.then(
     () => Promise.reject(new Error(`expected ${code}`)),
     (error) => error.code === code || Promise.reject(error),

@@ -1,56 +1,42 @@
 // npx tsx test/support/write-fixture.ts
-// Writes the compatibility fixture of the current storage format. A released one is never rewritten.
-import { once } from 'node:events';
-import { existsSync } from 'node:fs';
-import { writeFile } from 'node:fs/promises';
-import { createServer } from 'node:http';
+// Writes this release's fixture: the one before it, upgraded, and then given all that is new.
+import { cpSync, existsSync, rmSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { join } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
-import { fileURLToPath } from 'node:url';
 import { exportTable } from '../../audit/export.js';
-import { createClient, createOperator } from '../../client/index.js';
-import { keys } from '../../functions/store/layout.js';
-import { createReader } from '../../functions/store/reader.js';
-import { FORMAT } from '../../functions/store/table.js';
-import { startLocalBank } from '../../local/bank.js';
-import { writeEveryRecord } from './every-record.js';
+import { openSqlite } from '../../local/embedded/sqlite.js';
+import { factsOf, folderOf, openFixture } from './fixture.js';
+import { writeNewRecords } from './new-records.js';
 
-const folder = fileURLToPath(new URL(`../fixtures/format-${FORMAT}`, import.meta.url));
+const BEFORE = 'format-1';
+
+const { version } = createRequire(import.meta.url)('../../package.json');
+const folder = folderOf(`release-${version}`);
 if (existsSync(folder)) throw new Error(`${folder} exists, and every later version must open it`);
 
-let nowMs = Date.now();
-const clock = () => nowMs++;
-const log = { info() {}, warn: console.warn, error: console.error };
-const local = await startLocalBank({ data: join(folder, 'data'), port: 0, clock, log });
-const receiver = createServer((_request, response) => response.end()).listen(0, '127.0.0.1');
-await once(receiver, 'listening');
+const data = join(folder, 'data');
+cpSync(join(folderOf(BEFORE), 'data'), data, { recursive: true });
+const before = factsOf(BEFORE);
+const bank = await openFixture(before, data);
 try {
-  const { url, bank } = local;
-  const operator = createOperator({ url, operatorKey: local.folder.operatorKey });
-  const client = (options) => createClient({ url, clock, ...options });
-  const { people, ids, bundles } = await writeEveryRecord({
-    core: bank,
-    operator,
-    client,
-    advance(seconds) {
-      nowMs += seconds * 1000;
-    },
-  });
-
-  // Nothing ever happens to this principal again, so no later test has a webhook to deliver.
-  const { apiKey } = await operator.enrol({ name: 'listener' });
-  people.listener = { apiKey };
-  const webhook = `http://127.0.0.1:${receiver.address().port}/`;
-  await client({ apiKey }).setWebhook({ url: webhook });
-  await operator.openAccount({ id: 'listener', holder: 'listener', currency: 'JPY' });
-  const delivered = () => createReader(bank.db)(keys.delivery(`listener@${bank.realm}`));
-  while ((await delivered())?.sequence !== 2) await sleep(100);
-
-  await exportTable(bank.db, join(folder, 'export.jsonl'));
-  const discovery = await client().discover();
-  const facts = { nowMs, discovery, webhook, people, ids, bundles };
-  await writeFile(join(folder, 'facts.json'), `${JSON.stringify(facts, undefined, 2)}\n`);
+  const { ids, bundles, people, ...rest } = await writeNewRecords(bank, before.ids);
+  await exportTable(bank.core.db, join(folder, 'export.jsonl'));
+  const facts = {
+    ...before,
+    ...rest,
+    nowMs: bank.clock(),
+    people: { ...before.people, ...people },
+    ids: { ...before.ids, ...ids },
+    bundles: { ...before.bundles, ...bundles },
+  };
+  writeFileSync(join(folder, 'facts.json'), `${JSON.stringify(facts, undefined, 2)}\n`);
 } finally {
-  receiver.close();
-  await local.close();
+  await bank.close();
 }
+
+// The original that the upgrade leaves behind is in the earlier fixture.
+rmSync(join(data, 'database'), { recursive: true, force: true });
+const sqlite = await openSqlite(join(data, 'bank.db'));
+sqlite.exec('VACUUM; PRAGMA wal_checkpoint(TRUNCATE)');
+sqlite.close();
+for (const log of ['bank.db-wal', 'bank.db-shm']) rmSync(join(data, log), { force: true });
