@@ -1,5 +1,6 @@
 // At high volume a process remembers the bank's record, and must still stop signing when it changes.
 import { describe, expect, it, vi } from 'vitest';
+import { auditTable } from '../../../audit/audit.js';
 import { REMEMBERED_MS } from '../../../functions/bank/core/bank-record.js';
 import { queueOf } from '../../../functions/store/cheque-places.js';
 import { keys } from '../../../functions/store/layout.js';
@@ -70,6 +71,20 @@ describe('a revocation that leaves the marks alone, as version 0.1 does', () => 
     bank.advance(seconds);
     expect(await codeOf(pay())).toBe('unavailable');
   });
+});
+
+it('has the audit find a guarantee from a process that went on remembering a revoked key', async () => {
+  const { bank, pay, certificate } = await warmBank();
+  const record = await bank.engine.readSettled(keys.principal('bank@bank.test'));
+  const findings = async () => (await auditTable(bank.core.db)).findings;
+  await bank.operator.revokeCertificate({ target: certificate });
+  expect(await findings()).toEqual([]);
+  bank.advance(120);
+  bank.core.readBankRecord = async () => record;
+  const { cheque } = await pay();
+  expect(await findings()).toMatchObject([
+    { id: cheque, problem: expect.stringMatching(/revoked/) },
+  ]);
 });
 
 it("lists and sweeps holds in either half of the sweeper's queues", async () => {
