@@ -8,7 +8,7 @@ import { claimedSession } from '../bank/passkeys/sessions.js';
 import { createAdmit } from '../bank/principals/admit.js';
 import { createReader } from '../store/reader.js';
 import { type Call, callAsAnyone, callAsOperator, callInSession, callWithApiKey } from './calls.js';
-import { bearerOf } from './input.js';
+import { bearerOf, readBody } from './input.js';
 import type { Endpoint } from './service.js';
 
 export interface AppOptions {
@@ -46,12 +46,17 @@ export function createApp(
           'not_found',
           `there is no route ${context.req.method} ${context.req.path.slice(0, 200)}`,
         );
+      // The body arrives before the caller is admitted, or one sent slowly would outlast a suspension
+      // or a change of key. A fault in it is told only to a caller who is then admitted.
+      const body = readBody(endpoint.route, context.req);
+      await Promise.allSettled([body]);
       const call = {
         bank,
         admit,
         get: createReader(bank.db),
         endpoint,
         request: context.req,
+        body,
         trace,
       };
       response = await answer(call, context, options);

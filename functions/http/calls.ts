@@ -14,7 +14,7 @@ import { authenticate, claimedOwner } from '../bank/principals/callers.js';
 import type { Get } from '../store/reader.js';
 import type { PrincipalRecord } from '../store/records.js';
 import { findEarlier } from './idempotency.js';
-import { checkIdempotencyKey, readInput, unquoted } from './input.js';
+import { checkIdempotencyKey, inputOf, unquoted } from './input.js';
 import type { Endpoint } from './service.js';
 
 export interface Call {
@@ -23,6 +23,8 @@ export interface Call {
   get: Get;
   endpoint: Endpoint;
   request: HonoRequest;
+  /** It has arrived already, or has been refused. */
+  body: Promise<Buffer>;
   /** For the log. It is set once the caller is proved. */
   trace: { caller?: string };
 }
@@ -50,26 +52,26 @@ export function callWithApiKey(call: Call, apiKey: string): Answer {
 }
 
 async function callWithKey(
-  { bank, get, endpoint, request }: Call,
+  call: Call,
   scope: string,
   admitted: Promise<PrincipalRecord | string>,
 ): Answer {
+  const { bank, get, endpoint, request } = call;
   const { route, operation } = endpoint;
   const key = route.method === 'POST' ? request.header('Idempotency-Key') : undefined;
-  const atMs = bank.clock();
   // One round of reads finds both the caller and any earlier answer.
   const [caller, earlier] = await Promise.all([
     admitted,
     key === undefined ? undefined : findEarlier(get, endpoint, scope, key),
   ]);
   checkIdempotencyKey(route, key);
-  const { input } = await readInput(route, request);
+  const input = inputOf(route, request, await call.body);
   const fields =
     key !== undefined && route.needsIdempotencyKey
       ? { ...input, idempotencyKey: unquoted(key) }
       : input;
   const run = (attempt: Attempt): Promise<Outcome<unknown>> =>
-    operation({ ...attempt, admitted: { name: scope, atMs } }, caller, fields);
+    operation({ ...attempt, admitted: scope }, caller, fields);
   return perform(bank, run, earlier?.(input));
 }
 
@@ -78,7 +80,7 @@ export async function callInSession(call: Call, session: ClaimedSession): Answer
   const { route, operation } = endpoint;
   const caller = await admitAs(call, session.name, authenticateSession(get, bank.clock(), session));
   if (needsAssertion(route, true)) return callWithAssertion(call, caller);
-  const { input } = await readInput(route, request);
+  const input = inputOf(route, request, await call.body);
   const readOnly = endpoint.name !== 'signOut';
   return perform(bank, async (attempt) => {
     const fields = readOnly ? input : { session: session.id };
@@ -90,9 +92,10 @@ export async function callInSession(call: Call, session: ClaimedSession): Answer
 async function callWithAssertion(call: Call, caller: PrincipalRecord): Answer {
   const { bank, get, endpoint, request } = call;
   const { route, operation } = endpoint;
-  const atMs = bank.clock();
   const presented = readAssertion(request.header(ASSERTION_HEADER));
-  const { input, body } = await readInput(route, request);
+  const bytes = await call.body;
+  const input = inputOf(route, request, bytes);
+  const body = bytes.toString();
   const terms = termsOf(call, body);
   const isFollowUp = presented.followUp === endpoint.name;
   // A follow-up's own headers are not signed, so it is kept under a key that no caller can send.
@@ -105,7 +108,7 @@ async function callWithAssertion(call: Call, caller: PrincipalRecord): Answer {
   ]);
   const fields = route.assertion === 'always' ? { ...input, assertion: use.verified } : input;
   const run = (attempt: Attempt): Promise<Outcome<unknown>> =>
-    operation({ ...attempt, admitted: { name: caller.name, atMs } }, caller, fields);
+    operation({ ...attempt, admitted: caller.name }, caller, fields);
   return performWith(bank, use, run, earlier?.(input));
 }
 
@@ -113,12 +116,13 @@ async function callWithAssertion(call: Call, caller: PrincipalRecord): Answer {
 export async function callAsAnyone(call: Call): Answer {
   const { bank, get, endpoint, request } = call;
   const { route, operation } = endpoint;
-  const { input, body } = await readInput(route, request);
+  const body = await call.body;
+  const input = inputOf(route, request, body);
   if (!needsAssertion(route, false))
     return perform(bank, (attempt) => operation(attempt, undefined, input));
   const presented = readAssertion(request.header(ASSERTION_HEADER));
   const name = await ownerOf(get, presented);
-  const proof = verify(bank, get, name, presented, termsOf(call, body));
+  const proof = verify(bank, get, name, presented, termsOf(call, body.toString()));
   const assertion = await admitAs(call, name, Promise.resolve(await proof));
   return perform(bank, (attempt) => operation(attempt, undefined, { assertion }));
 }

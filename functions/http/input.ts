@@ -40,11 +40,8 @@ export function unquoted(header: string): string {
   return QUOTED.exec(header)?.[1]?.replace(/\\(.)/g, '$1') ?? header;
 }
 
-/** A request's parameters, query and body, checked and made into one object, with the body as it came. */
-export async function readInput(
-  route: Route,
-  request: HonoRequest,
-): Promise<{ input: object; body: string }> {
+/** A request's parameters, query and body, checked and made into one object. */
+export function inputOf(route: Route, request: HonoRequest, body: Buffer): object {
   const query = Object.entries(request.url.includes('?') ? request.queries() : {});
   const [field] = query.find(([, values]) => !route.query || values.length > 1) ?? [];
   if (field !== undefined) {
@@ -54,18 +51,16 @@ export async function readInput(
       { field: field.slice(0, 64) },
     );
   }
-  const bytes = route.body ? await readBytes(request) : Buffer.alloc(0);
-  const input = {
+  return {
     ...(route.query &&
       checkShape(
         route.query,
         Object.fromEntries(query.map(([name, [value]]) => [name, value])),
         'the query',
       )),
-    ...(route.body && (checkShape(route.body, readJson(bytes), 'the body') as object)),
+    ...(route.body && (checkShape(route.body, readJson(body), 'the body') as object)),
     ...(route.params && checkShape(route.params, request.param(), 'the path')),
   };
-  return { input, body: bytes.toString() };
 }
 
 function readJson(bytes: Buffer): unknown {
@@ -77,7 +72,8 @@ function readJson(bytes: Buffer): unknown {
 }
 
 /** Stops at the limit, so that a huge body is never held. */
-async function readBytes(request: HonoRequest): Promise<Buffer> {
+export async function readBody(route: Route, request: HonoRequest): Promise<Buffer> {
+  if (!route.body) return Buffer.alloc(0);
   const check = (size: number): void => {
     if (size > MAX_BODY_BYTES)
       refuse('too_large', `the body has more than ${MAX_BODY_BYTES} bytes`, { field: 'body' });

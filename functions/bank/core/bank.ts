@@ -53,7 +53,7 @@ export interface Attempt extends Omit<Bank, 'trust' | 'readBankRecord'> {
   /** The ids of tokens made in this attempt, which need no read to know that they are not stored. */
   fresh: Set<string>;
   /** The caller, who was found not to be suspended when the call began. */
-  admitted?: { name: string; atMs: number };
+  admitted?: string;
   /** The caller has only a session, so its call brings nothing up to date. */
   readOnly?: boolean;
 }

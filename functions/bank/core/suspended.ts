@@ -5,9 +5,6 @@ import type { TreeNode } from '../../../shared/saproxy/tree.js';
 import { keys } from '../../store/layout.js';
 import type { Attempt } from './bank.js';
 
-/** A caller can hold its call open by sending the body slowly, so it is then looked up again. */
-const ADMITTED_FOR_MS = 10_000;
-
 export async function isSuspended({ get }: Pick<Attempt, 'get'>, name: string): Promise<boolean> {
   return (await get(keys.suspension(name)))?.suspended === true;
 }
@@ -17,9 +14,7 @@ export async function suspendedAmong(
   attempt: Attempt,
   nodes: readonly TreeNode[],
 ): Promise<TreeNode[]> {
-  const { admitted, nowMs } = attempt;
-  const cleared = admitted && nowMs < admitted.atMs + ADMITTED_FOR_MS && admitted.name;
-  const open = nodes.filter((node) => isSuspendable(node) && node.signer !== cleared);
+  const open = nodes.filter((node) => isSuspendable(node) && node.signer !== attempt.admitted);
   const flags = await Promise.all(open.map(({ signer }) => isSuspended(attempt, signer)));
   return open.filter((_, index) => flags[index]);
 }

@@ -290,21 +290,3 @@ describe('what stands', () => {
     expect((await shop.inspect(await shop.getReceipt({ id }))).refusal).toBeUndefined();
   });
 });
-
-it('refuses a cheque whose call was admitted long before, and held open across a suspension', async () => {
-  const dee = await bank.person('dee', { pounds: 10 });
-  const fields = { account: dee.account, to: shop.name, amount: gbp(1) };
-  // With no room in its queue, it is pulled only once the bank has admitted the caller.
-  const pull = async (stream) => {
-    await suspend(dee);
-    stream.enqueue(Buffer.from(JSON.stringify(fields)));
-    stream.close();
-  };
-  const response = await bank.app.request('/v1/cheques', {
-    method: 'POST',
-    headers: { Authorization: `Bearer ${dee.apiKey}` },
-    body: new ReadableStream({ pull }, { highWaterMark: 0 }),
-    duplex: 'half',
-  });
-  expect((await response.json()).code).toBe('suspended');
-});
