@@ -6,8 +6,11 @@ import { refuse } from '../../shared/saproxy/refusal.js';
 import { checkShape } from '../../shared/saproxy/shape.js';
 
 const BYTE_ORDER_MARK = Buffer.from([0xef, 0xbb, 0xbf]);
+/** RFC 9651, 3.1.2: a name, and perhaps a value. None has a meaning here, so any is ignored. */
+const PARAMETER = /; *[a-z*][a-z0-9_.*-]*(?:=(?:%?"(?:[^"\\]|\\["\\])*"|[^"; ,]+))?/;
 /** RFC 9651, 3.3.3: a structured field's string. */
-const QUOTED = /^"((?:[^"\\]|\\["\\])+)"$/;
+const STRING = /"((?:[^"\\]|\\["\\])+)"/;
+const QUOTED = new RegExp(`^${STRING.source}(?:${PARAMETER.source})*$`);
 
 export function bearerOf(request: HonoRequest): string {
   return /^Bearer +(\S+)$/i.exec(request.header('Authorization') ?? '')?.[1] ?? '';
@@ -26,14 +29,14 @@ export function checkIdempotencyKey(route: Route, header: string | undefined): v
 }
 
 /**
- * The headers that mean the same idempotency key as this one: bare, and quoted as the IETF draft
- * has it. An answer is kept under the first, and an earlier release may have kept it under either.
+ * The headers that mean the same idempotency key: bare, quoted as the IETF draft has it, and this one,
+ * which may have parameters. An answer is kept under the first; an earlier release kept it as sent.
  */
 export function spellingsOf(header: string): string[] {
   const key = unquoted(header);
   const quoted = `"${key.replace(/["\\]/g, '\\$&')}"`;
   // Sent bare, a key that is itself in quotes would be read as another.
-  return QUOTED.test(key) ? [quoted] : [key, quoted];
+  return [...new Set([QUOTED.test(key) ? quoted : key, quoted, header])];
 }
 
 export function unquoted(header: string): string {

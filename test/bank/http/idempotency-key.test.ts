@@ -35,6 +35,9 @@ it.each([
   ['wire-9', '"wire-9"'],
   ['"wire-10"', 'wire-10'],
   ['a"b\\c', '"a\\"b\\\\c"'],
+  ['w-9', '"w-9";a=1'],
+  ['"w-10"; a;b="x;\\"y";c=?0;d=:aGk=:', 'w-10'],
+  ['"w-11";try=1', '"w-11";try=2'],
   ['k'.repeat(255), `"${'k'.repeat(255)}"`],
 ])('a key is the same bare or quoted (%#)', async (first, second) => {
   const { body } = await deposit(first);
@@ -54,11 +57,15 @@ it('makes one deposit of both spellings sent at once', async () => {
 it('keeps apart keys that only look alike', async () => {
   for (const header of ['x', '"\\"x\\""', '"x', '"\\x"', '""']) await deposit(header);
   expect(await balance()).toBe(5);
+  for (const header of ['x;a=1', '"x";', '"x";A=1', '"x"a', '"\\"x\\";a=1"']) await deposit(header);
+  expect(await balance()).toBe(10);
 });
 
 it.each([
   ['old-1', '"old-1"'],
   ['"old-2"', 'old-2'],
+  ['old-3', '"old-3";a=1'],
+  ['"old-4";a=1', '"old-4";a=1'],
 ])('finds an answer that the first release kept under %s, in one read', async (stored, other) => {
   const body = await depositAsReleased(stored);
   for (const header of [stored, other]) {
@@ -75,6 +82,8 @@ it('gives each its own answer where the first release took the spellings for two
 });
 
 it('keeps an answer where the first release would look for it, in case of a rollback', async () => {
-  await deposit('"back"');
-  expect(await storedUnder('"back"')).toBeDefined();
+  for (const header of ['"back"', '"back-2";a=1']) {
+    await deposit(header);
+    expect(await storedUnder(header)).toBeDefined();
+  }
 });
