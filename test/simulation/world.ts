@@ -47,7 +47,7 @@ export async function openWorld({ engine: real, seed, rate, sabotage = (engine) 
     clock: faults.wrapClock(clock),
     random: chance.bytes,
     origin: ORIGIN,
-    highVolume: seed % 2 === 1,
+    highVolume: /[13579]$/.test(seed),
     webAuthn: async () =>
       mapMethods(
         webAuthn,
