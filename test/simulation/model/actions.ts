@@ -14,7 +14,7 @@ import {
 } from './consents.js';
 import { keep } from './grants.js';
 import { MAYBE } from './model.js';
-import { isNamed, rolesIn, seatsOf, setPolicy, voicesOf } from './policies.js';
+import { isNamed, policiesOfRound, rolesIn, seatsOf, setPolicy, voicesOf } from './policies.js';
 
 export const matterOfObjective = (m, { amount, consents, participants }) => ({
   policy: m.ward.policy,
@@ -97,7 +97,8 @@ export const actionRules = {
       });
       const subject = `${objective.id} ${op.by}`;
       if (consent) {
-        m.set(objective, { askedUnder: matter.policy.version, listedAfter: m.round.indexedAfter });
+        const askedUnder = policiesOfRound(m, matter.policy);
+        m.set(objective, { askedUnder, listedAfter: m.round.indexedAfter });
         m.tell('objective.answered', subject, server);
       } else if (answer.request) {
         // A repeat has the authority look again, and is named in the event if that assembles a request.

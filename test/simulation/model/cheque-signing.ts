@@ -13,13 +13,13 @@ import {
   standing,
 } from './consents.js';
 import { tokenOf } from './grants.js';
-import { isNamed, rolesIn, voicesOf } from './policies.js';
+import { isNamed, policiesOfRound, rolesIn, voicesOf } from './policies.js';
 import { maySee } from './readers.js';
 
 /** Those who could still sign are asked, under the policy of the moment, when an answer says it waits. */
 function noteWaiting(m, cheque, waits) {
   expectWaits(m, matterOfCheque(m, cheque), waits);
-  if (waits) m.set(cheque, { askedUnder: cheque.account.policy.version });
+  if (waits) m.set(cheque, { askedUnder: policiesOfRound(m, cheque.account.policy) });
 }
 
 /** The checks on a cheque or a refund that is being written. Returns the way to put it on record. */

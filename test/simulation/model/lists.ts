@@ -5,7 +5,7 @@ import { hasRacingBudget } from './budgets.js';
 import { isOpen, matterOfCheque } from './cheques.js';
 import { isMetBy, live, standing } from './consents.js';
 import { MAYBE, not } from './model.js';
-import { inPerson, isNamed } from './policies.js';
+import { fitting, inPerson, isNamed } from './policies.js';
 import { checkMayRead, mayRead, maySee, readRulesOf } from './readers.js';
 
 /** docs/limits.md */
@@ -21,6 +21,13 @@ function expectListed(m, ids, rows) {
   m.expect({ wrongly, leftOut }, { wrongly: [], leftOut: [] });
 }
 
+/** docs/limits.md: a signer whom a later policy adds need not see it until the next consent. */
+function wasAsked({ askedUnder: [latest, ...raced] = [] }, { policy, amount, ...matter }, own) {
+  const asksParticipants = matter.lead.length === 0 && matter.participants;
+  const names = ({ rules = [] }) => isNamed(fitting({ rules }, amount), own);
+  return latest?.version === policy.version && Boolean(asksParticipants || raced.every(names));
+}
+
 /** What is still open may wait for anyone, and must for whoever could complete it in person. */
 function waitingRow(m, name, thing, matter, open) {
   // At midnight, each page is read by a clock that may be in either day.
@@ -32,11 +39,11 @@ function waitingRow(m, name, thing, matter, open) {
   const must =
     may === true &&
     open === true &&
-    thing.askedUnder === matter.policy.version &&
     isListed(m, thing) &&
     !m.hasUnsettledRole(name) &&
     !thing.refusers?.includes(name) &&
     own !== undefined &&
+    wasAsked(thing, matter, own) &&
     isMetBy(matter, [...consents, own]);
   return { id: thing.id, may, must };
 }

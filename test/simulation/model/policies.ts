@@ -93,12 +93,18 @@ export function doesMore(m, rules, stronger, weaker, participants) {
   );
 }
 
+/** A call that races a change of policy may have come before it, though its answer fits either order. */
+export const policiesOfRound = (m, policy) => [
+  policy,
+  ...((m.isRacing(policy) && policy.replaced) || []),
+];
+
 export function setPolicy(m, owner, terms, { version, object }, hearer) {
   const textOf = ({ rules, readers = [] }) => JSON.stringify([rules, readers]);
   if (textOf(terms) === textOf(owner.policy)) return m.expect(version, owner.policy.version);
   m.expect(version, owner.policy.version + 1);
-  m.set(owner, {
-    policy: { ...terms, version, touched: m.round.number, listedAfter: m.round.indexedAfter },
-  });
+  const { number: touched, indexedAfter: listedAfter } = m.round;
+  const replaced = policiesOfRound(m, owner.policy);
+  m.set(owner, { policy: { ...terms, version, touched, listedAfter, replaced } });
   m.tell('policy.set', object, hearer);
 }
