@@ -20,7 +20,7 @@ let isOverdue = false;
 /** The instrumented code asks this for the active mutant at each step, so it can end a runaway. */
 const stryker = {
   get activeMutant() {
-    if (++steps % 65_536 === 0) isOverdue = cpuMs() > deadlineMs;
+    if (++steps % 65_536 === 0) isOverdue = active !== undefined && cpuMs() > deadlineMs;
     if (isOverdue) throw new Error('the test has run for too long');
     return active;
   },
@@ -61,16 +61,18 @@ async function reload() {
 /** What each test and each file took in the first run. */
 let spentMs = {};
 
+function allowTimeFor(testOrFile) {
+  deadlineMs = cpuMs() + 2000 + 10 * (spentMs[testOrFile] ?? 0);
+}
+
 /** Returns why the test failed, if it did. */
 async function failureOf({ id, run }) {
-  if (active) deadlineMs = cpuMs() + 2000 + 10 * spentMs[id];
+  allowTimeFor(id);
   try {
     await run();
     return undefined;
   } catch (error) {
     return String(error).slice(0, 200);
-  } finally {
-    deadlineMs = Number.POSITIVE_INFINITY;
   }
 }
 
@@ -87,6 +89,7 @@ function createRunner({ pureTests }) {
       for (const file of files.filter(
         (each) => wanted?.some((id) => id.startsWith(each)) ?? true,
       )) {
+        allowTimeFor(file);
         const tests = (await testsIn(file)).filter(({ id }) => wanted?.includes(id) ?? true);
         tests.sort((a, b) => costMs(a) - costMs(b));
         slow.push(...tests.filter((test) => costMs(test) > SLOW_MS));
@@ -145,6 +148,7 @@ function createRunner({ pureTests }) {
     const isFresh = reloadEnvironment || !testsIn;
     active = activeMutant.id;
     Object.assign(stryker, { hitLimit, hitCount: 0 });
+    allowTimeFor('loading');
     if (isFresh) testsIn = await reload();
     const failure = await firstFailure(testFilter).catch((error) => ({
       message: `in setting up: ${error}`,

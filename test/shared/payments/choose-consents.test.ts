@@ -112,6 +112,20 @@ describe('until the policy is met, the bank keeps every consent', () => {
     expect(signers(consents)).toEqual([bob.name, dave.name]);
   });
 
+  test("and asks for another rule's, where the one that is met is not its to assemble", async () => {
+    const asked = { object: 'land', rights: { actions: ['sell'] } };
+    const rules = [
+      { actions: ['sell'], require: bob.name, assembledBy: [carol.name] },
+      { actions: ['sell'], require: { all: [bob.name, dave.name] } },
+    ];
+    const missingIfTo = async (recipient) => {
+      const proofs = [await realm.consent(bob, recipient, asked)];
+      const request = topOf(await realm.request(shop, bank, { ...asked, proofs }));
+      return choose({ rules }, request.proofs, undefined, request).verdict.missing;
+    };
+    expect([await missingIfTo(shop), await missingIfTo(bank)]).toEqual([[dave.name], []]);
+  });
+
   test('and asks for none where consents are not what it lacks', async () => {
     const asked = { object: 'land', rights: { actions: ['sell'] } };
     const proofs = [await realm.consent(bob, bank, asked)];
