@@ -1,27 +1,18 @@
 // Each version of a principal's passkeys follows from the one before, by an invitation or an assertion.
 import { INVITATION_MS } from '../functions/bank/passkeys/invitations.js';
-import { challengeOf, hashOfKeyring } from '../functions/bank/passkeys/keyring.js';
+import { challengeOf } from '../functions/bank/passkeys/keyring.js';
 import { keys } from '../functions/store/layout.js';
 import type { KeyringRecord } from '../functions/store/passkey-records.js';
 import { registrationInput } from '../shared/api/passkey-challenge.js';
 import { NewPasskey } from '../shared/api/passkeys.js';
 import { sha256 } from '../shared/saproxy/token.js';
+import { checkChain } from './check-chain.js';
 import { fieldsIn } from './check-deed.js';
 import { demand, type Evidence, same } from './evidence.js';
 
-export async function checkKeyring({ get }: Evidence, record: KeyringRecord): Promise<void> {
+export async function checkKeyring(evidence: Evidence, record: KeyringRecord): Promise<void> {
   const { name, version, passkeys, change } = record;
-  const [current, kept, before] = await Promise.all([
-    get(keys.keyring(name)),
-    get(keys.keyring(name, version)),
-    get(keys.keyring(name, version - 1)),
-  ]);
-  demand(same(kept, record), `the current record is not its version ${version}`);
-  demand(current && current.version >= version, `the current record is older than ${version}`);
-  demand(
-    version === 1 || (before && hashOfKeyring(before) === record.previous),
-    `version ${version - 1} is missing, or has been altered`,
-  );
+  const before = await checkChain(evidence, record, keys.keyring);
   demand(
     passkeys.every(({ id, credentialId }) => id === sha256(credentialId)),
     'a passkey is under the wrong id',
@@ -34,7 +25,7 @@ export async function checkKeyring({ get }: Evidence, record: KeyringRecord): Pr
     return demand(wasInvited && passkeys.length === 1, wrong);
   }
 
-  const asked = await get(keys.assertion(record.assertion ?? ''));
+  const asked = await evidence.get(keys.assertion(record.assertion ?? ''));
   demand(
     asked?.name === name && asked.keyringVersion === before.version && !asked.refusal,
     `no assertion of ${name} stands behind version ${version}`,

@@ -25,11 +25,11 @@ import { checkShape } from '../shared/saproxy/shape.js';
 import { trustRoots } from '../shared/saproxy/signatures.js';
 import type { Trust } from '../shared/saproxy/verify.js';
 import { checkAssertion, checkFollowUp } from './check-assertion.js';
+import { checkChain } from './check-chain.js';
 import { checkCheckpoint } from './check-checkpoint.js';
 import { checkCheque, entriesFor } from './check-cheque.js';
 import { checkDecision } from './check-decision.js';
 import { checkKeyring } from './check-keyring.js';
-import { checkSuspension } from './check-suspension.js';
 import { checkToken } from './check-token.js';
 import { checkTotal, checkTransfer, checkTransferEntry } from './check-transfer.js';
 import { createEvidence, demand, type Evidence, same } from './evidence.js';
@@ -64,9 +64,12 @@ const CHECKS: Record<RecordKind, Check> = {
     checkTotal(total);
   },
   migration: async (_evidence, _record, key) => demandPlace(key, keys.migration()),
-  suspension(evidence, record: SuspensionRecord, key) {
+  async suspension(evidence, record: SuspensionRecord, key) {
     demandPlace(key, keys.suspension(record.name), keys.suspension(record.name, record.version));
-    return checkSuspension(evidence, record);
+    await checkChain(evidence, record, keys.suspension);
+    // Suspensions and reinstatements take turns.
+    const { suspended, version } = record;
+    demand(suspended === (version % 2 === 1), `version ${version} is out of turn`);
   },
   keyring(evidence, record: KeyringRecord, key) {
     demandPlace(key, keys.keyring(record.name), keys.keyring(record.name, record.version));

@@ -61,6 +61,11 @@ function main<T>(...path: string[]): Ref<T> {
   return { pk: path.join('#'), sk: MAIN };
 }
 
+/** A record as it stands now, or one immutable version of it. */
+function versioned<T>(pk: string, version?: number): Ref<T> {
+  return { pk, sk: version === undefined ? MAIN : sortable(version) };
+}
+
 function shardOf(name: string, hexId: string, count: number): string {
   return `${name}#${Number.parseInt(hexId.slice(0, 2), 16) % count}`;
 }
@@ -87,16 +92,10 @@ export const keys = {
     shardsOf('bank-version', BANK_VERSION_SHARDS).map((pk) => main(pk)),
   profile: (name: string): Ref<ProfileRecord> => main('profile', name),
   externalId: (id: string): Ref<KeyRecord> => main('external', sha256(id)),
-  /** Where a principal stands now, or one immutable version of that. */
-  suspension: (name: string, version?: number): Ref<SuspensionRecord> => ({
-    pk: `suspension#${name}`,
-    sk: version === undefined ? MAIN : sortable(version),
-  }),
-  /** A principal's passkeys now, or one immutable version of them. */
-  keyring: (name: string, version?: number): Ref<KeyringRecord> => ({
-    pk: `keyring#${name}`,
-    sk: version === undefined ? MAIN : sortable(version),
-  }),
+  suspension: (name: string, version?: number): Ref<SuspensionRecord> =>
+    versioned(`suspension#${name}`, version),
+  keyring: (name: string, version?: number): Ref<KeyringRecord> =>
+    versioned(`keyring#${name}`, version),
   credential: (passkey: string): Ref<KeyRecord> => main('credential', passkey),
   invitation: (name: string): Ref<InvitationRecord> => main('invitation', name),
   session: (id: string): Ref<SessionRecord> => main('session', id),
@@ -137,11 +136,11 @@ export const keys = {
   }),
   token: (id: string): Ref<TokenRecord> => main('token', id),
   budget: (counter: string): Ref<BudgetRecord> => main('budget', counter),
-  /** The current policy, or one immutable version of it. */
-  policy: (owner: string, object: string, version?: number): Ref<PolicyRecord> => ({
-    pk: owner.startsWith('bank@') ? `mandate#${object}` : `policy#${owner}#${sha256(object)}`,
-    sk: version === undefined ? MAIN : sortable(version),
-  }),
+  policy: (owner: string, object: string, version?: number): Ref<PolicyRecord> =>
+    versioned(
+      owner.startsWith('bank@') ? `mandate#${object}` : `policy#${owner}#${sha256(object)}`,
+      version,
+    ),
   objective: (id: string): Ref<ObjectiveRecord> => main('objective', id),
   decision: (request: string): Ref<DecisionRecord> => main('decision', request),
   spent: (server: string, objective: string): Ref<SpentRecord> => main('spent', server, objective),

@@ -4,8 +4,7 @@ import { join } from 'node:path';
 import { beforeAll, describe, expect, inject, it } from 'vitest';
 import { auditExport, auditTable } from '../../audit/audit.js';
 import { exportTable } from '../../audit/export.js';
-import { hashOfSuspension } from '../../functions/bank/principals/suspend.js';
-import { fromItem } from '../../functions/store/item.js';
+import { fromItem, hashOfRecord } from '../../functions/store/item.js';
 import { keys } from '../../functions/store/layout.js';
 import { gbp, openBank } from '../support/bank.js';
 import { editor } from '../support/tampering.js';
@@ -107,7 +106,7 @@ const EDITS = [
     'a history, so that a guarantee was given during a suspension',
     async () => {
       const first = { ...suspension(alice, 1), atMs: suspension(alice, 1).atMs - HOUR_MS };
-      const previous = hashOfSuspension(fromItem(first).record);
+      const previous = hashOfRecord(fromItem(first).record);
       await table.change(first);
       for (const item of [suspension(alice), suspension(alice, 2)])
         await table.change(item, { previous });

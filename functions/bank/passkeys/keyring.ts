@@ -3,9 +3,9 @@ import { createHash } from 'node:crypto';
 import { timestamp } from '../../../shared/api/fields.js';
 import { registrationInput } from '../../../shared/api/passkey-challenge.js';
 import type { NewPasskey, Passkey, RelyingParty } from '../../../shared/api/passkeys.js';
-import { canonicalJson } from '../../../shared/saproxy/json.js';
 import { refuse } from '../../../shared/saproxy/refusal.js';
 import { sha256 } from '../../../shared/saproxy/token.js';
+import { hashOfRecord } from '../../store/item.js';
 import { keys } from '../../store/layout.js';
 import type { KeyringRecord, StoredPasskey } from '../../store/passkey-records.js';
 import { create, save, type Write } from '../../store/writes.js';
@@ -34,10 +34,6 @@ export function challengeOf(input: string): string {
   return createHash('sha256').update(input).digest('base64url');
 }
 
-export function hashOfKeyring(record: KeyringRecord): string {
-  return sha256(canonicalJson(record));
-}
-
 export function passkeyIn(
   keyring: KeyringRecord | undefined,
   id: string,
@@ -60,7 +56,7 @@ export function changeKeyring(
 ): Write[] {
   const { name } = change;
   const version = (before?.version ?? 0) + 1;
-  const previous = before && hashOfKeyring(before);
+  const previous = before && hashOfRecord(before);
   const keyring: KeyringRecord = { ...change, version, atMs: attempt.nowMs, previous };
   const subject = { kind: 'passkeys', id: name, version } as const;
   return [

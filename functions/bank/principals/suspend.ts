@@ -1,8 +1,7 @@
 // Suspending a principal, and reinstating it.
 import type { PrincipalDetails } from '../../../shared/api/principals.js';
-import { canonicalJson } from '../../../shared/saproxy/json.js';
 import { qualify } from '../../../shared/saproxy/party.js';
-import { sha256 } from '../../../shared/saproxy/token.js';
+import { hashOfRecord } from '../../store/item.js';
 import { keys } from '../../store/layout.js';
 import type { SuspensionRecord } from '../../store/records.js';
 import { create, save } from '../../store/writes.js';
@@ -19,10 +18,6 @@ type Change = (
 
 export const suspend: Change = setSuspended(true);
 export const reinstate: Change = setSuspended(false);
-
-export function hashOfSuspension(record: SuspensionRecord): string {
-  return sha256(canonicalJson(record));
-}
 
 function setSuspended(suspended: boolean): Change {
   return async (attempt, operator, fields) => {
@@ -41,7 +36,7 @@ function setSuspended(suspended: boolean): Change {
       suspended,
       atMs: attempt.nowMs,
       by: operator,
-      previous: before && hashOfSuspension(before),
+      previous: before && hashOfRecord(before),
     };
     const type = suspended ? 'principal.suspended' : 'principal.reinstated';
     return {
