@@ -110,7 +110,7 @@ export class Countersign extends Construct {
     // policy must wait as well as its function, which would otherwise lose the table that it has.
     forEachFunction((name) => {
       const [policy, rest] = [tablePolicies[name], roles.of[name].node.findChild('DefaultPolicy')];
-      // The last release kept its access to the table among the rest, and must not be left with none.
+      // Version 0.1 kept its access to the table among the rest, and must not be left with none.
       if (policy) rest.node.addDependency(policy);
       if (name === 'set-up') return;
       functions[name].node.addDependency(this.accepted);

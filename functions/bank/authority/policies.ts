@@ -14,7 +14,7 @@ import type { PolicyRecord, PrincipalRecord } from '../../store/records.js';
 import type { Write } from '../../store/writes.js';
 import { checkCurrency, checkNotClosed, findAccount, noSuchAccount } from '../accounts/funds.js';
 import type { Attempt, Outcome } from '../core/bank.js';
-import { keepPolicy } from '../core/keep-policy.js';
+import { findAccountPolicy, keepPolicy } from '../core/keep-policy.js';
 import { atMost, readPage } from '../core/pages.js';
 import { notify } from '../events/notify.js';
 import {
@@ -26,13 +26,11 @@ import {
 } from './readers.js';
 
 export async function accountPolicy(
-  { get, realm }: Attempt,
+  attempt: Attempt,
   id: string,
   field = 'id',
 ): Promise<PolicyRecord> {
-  return (
-    (await get(keys.policy(bankOf(realm), accountObject(id, realm)))) ?? noSuchAccount(id, field)
-  );
+  return (await findAccountPolicy(attempt, id)) ?? noSuchAccount(id, field);
 }
 
 /** A server's most exact policy for an object: its own, its kind's, or the one for everything. */

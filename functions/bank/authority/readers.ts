@@ -1,8 +1,7 @@
 // Who may read an account. Its `read` rules are stored beside its policy and not in it, so nothing
 // that judges a payment, in this release or an earlier one, can take a reader for a signer.
 import { isNamed } from '../../../shared/saproxy/authorise.js';
-import { accountObject } from '../../../shared/saproxy/claims.js';
-import { bankOf, partyKey } from '../../../shared/saproxy/party.js';
+import { partyKey } from '../../../shared/saproxy/party.js';
 import { type Policy, type Rule, signersOf } from '../../../shared/saproxy/policy.js';
 import { refuse } from '../../../shared/saproxy/refusal.js';
 import { isSeat, partsOf, type Requirement } from '../../../shared/saproxy/requirement.js';
@@ -12,7 +11,7 @@ import type { AccountRecord, PolicyRecord } from '../../store/records.js';
 import type { Write } from '../../store/writes.js';
 import { accountPosition } from '../accounts/listing.js';
 import type { Attempt } from '../core/bank.js';
-import { relinkPolicy } from '../core/keep-policy.js';
+import { findAccountPolicy, relinkPolicy } from '../core/keep-policy.js';
 import { rolesHeldAmong } from './roles.js';
 import type { Viewer } from './viewers.js';
 
@@ -58,9 +57,8 @@ export async function mayReadAccount(
   { name, roles: shown = [] }: Viewer,
   id: string,
 ): Promise<boolean> {
-  const { get, realm } = attempt;
-  if ((await get(keys.account(id)))?.holder === name) return true;
-  const record = await get(keys.policy(bankOf(realm), accountObject(id, realm)));
+  if ((await attempt.get(keys.account(id)))?.holder === name) return true;
+  const record = await findAccountPolicy(attempt, id);
   const rules = (record?.readRules ?? []).map(({ rule }) => rule);
   const found = await rolesHeldAmong(attempt, name, signersOf(rules));
   const roles = [...shown, ...found];

@@ -3,15 +3,15 @@ import type { SignableAccount } from '../../../shared/api/accounts.js';
 import type { Page, Paging } from '../../../shared/api/fields.js';
 import type { Warning } from '../../../shared/api/warnings.js';
 import { isNamed } from '../../../shared/saproxy/authorise.js';
-import { accountObject } from '../../../shared/saproxy/claims.js';
 import { firstGrantsOf } from '../../../shared/saproxy/forms.js';
-import { bankOf, type Party, partyKey } from '../../../shared/saproxy/party.js';
+import { type Party, partyKey } from '../../../shared/saproxy/party.js';
 import type { Policy } from '../../../shared/saproxy/policy.js';
 import { actsAs, type TreeNode } from '../../../shared/saproxy/tree.js';
 import { due, keys, lists, sortable } from '../../store/layout.js';
 import { firstRows, rowsOf } from '../../store/query.js';
 import type { Attempt } from '../core/bank.js';
 import { stillValid } from '../core/evidence.js';
+import { findAccountPolicy } from '../core/keep-policy.js';
 import { checkMigrated } from '../core/migrated.js';
 import { fromCursor, idIn, toCursor } from '../core/pages.js';
 import { accountOfGrant } from '../core/token-places.js';
@@ -89,10 +89,9 @@ async function viewSignable(
   is: (party: Party) => boolean,
   grantIds: string[],
 ): Promise<SignableAccount | undefined> {
-  const { get, realm } = attempt;
   const [account, record] = await Promise.all([
-    get(keys.account(id)),
-    get(keys.policy(bankOf(realm), accountObject(id, realm))),
+    attempt.get(keys.account(id)),
+    findAccountPolicy(attempt, id),
   ]);
   if (!account || !record || account.status === 'closed') return undefined;
   const rules = wholePolicy(record).rules.filter((rule) => isNamed([rule], { is }));
@@ -116,8 +115,9 @@ export async function warningsOfGrant(
   attempt: Attempt,
   grant: TreeNode<'grant'>,
 ): Promise<Warning[] | undefined> {
-  if (!accountOfGrant(attempt, grant)) return undefined;
-  const record = await attempt.get(keys.policy(bankOf(attempt.realm), grant.claims.object));
+  const account = accountOfGrant(attempt, grant);
+  if (!account) return undefined;
+  const record = await findAccountPolicy(attempt, account);
   if (record && startsFromVoice(grant, record.policy)) return undefined;
   const detail =
     'this grant does not start from anyone who may pay from the account, so as things stand it adds no voice to a cheque';

@@ -1,5 +1,5 @@
-import { accountOf } from '../../../shared/saproxy/claims.js';
-import { partyKey } from '../../../shared/saproxy/party.js';
+import { accountObject, accountOf } from '../../../shared/saproxy/claims.js';
+import { bankOf, partyKey } from '../../../shared/saproxy/party.js';
 import { signersOf } from '../../../shared/saproxy/policy.js';
 import { sha256 } from '../../../shared/saproxy/token.js';
 import type { Key } from '../../store/item.js';
@@ -7,6 +7,13 @@ import { keys, lists, positionOf } from '../../store/layout.js';
 import type { PolicyRecord } from '../../store/records.js';
 import { create, save, type Write } from '../../store/writes.js';
 import type { Attempt } from './bank.js';
+
+export function findAccountPolicy(
+  { get, realm }: Attempt,
+  id: string,
+): Promise<PolicyRecord | undefined> {
+  return get(keys.policy(bankOf(realm), accountObject(id, realm)));
+}
 
 /** Stores a policy as the current one, and as a version that never changes. */
 export function keepPolicy(record: PolicyRecord, before?: PolicyRecord): Write[] {
