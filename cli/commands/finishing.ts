@@ -2,6 +2,7 @@
 import type { Client } from '../../client/client.js';
 import type { Guarantee } from '../../shared/api/cheques.js';
 import type { Refund } from '../../shared/api/refunds.js';
+import { isOpen } from '../../shared/payments/cheque.js';
 import { CLOCK_SKEW_SECONDS } from '../../shared/saproxy/limits.js';
 import { Refusal, refuse } from '../../shared/saproxy/refusal.js';
 import { describeWarnings } from '../answer.js';
@@ -21,8 +22,7 @@ export async function finish(client: Client, id: string, isWanted: boolean): Pro
   try {
     const { status, refunds, notBefore } = await client.getCheque({ id });
     if (refunds) command = `countersign refund ${id}`;
-    if (status !== 'issued' && status !== 'guaranteed')
-      return { outcome: {}, lines: [`It is already ${status}.`] };
+    if (!isOpen({ status })) return { outcome: {}, lines: [`It is already ${status}.`] };
     if (!isWanted) return { outcome: {}, lines: [`To finish: ${command}`] };
     if (refunds) {
       const refund = await client.refund({ refund: id });

@@ -1,5 +1,6 @@
 // What the bank knows of a person's accounts, from its several lists, put together.
-import type { Account, RoleHolders } from '../../shared/api/accounts.js';
+import type { Account, Entry, RoleHolders } from '../../shared/api/accounts.js';
+import type { Page } from '../../shared/api/fields.js';
 import type { Rule } from '../../shared/saproxy/policy.js';
 import type { Api } from './api.js';
 import { hasCode } from './http.js';
@@ -43,6 +44,11 @@ export async function myAccounts(api: Api): Promise<MyAccount[]> {
     accounts.set(account.id, { ...accounts.get(account.id), ...account });
   const isClosed = ({ funds }: MyAccount): number => Number(funds?.status === 'closed');
   return [...accounts.values()].sort((left, right) => isClosed(left) - isClosed(right));
+}
+
+/** An account's newest entries, each with the balance after it. */
+export function recentEntries(api: Api, id: string): Promise<Page<Entry>> {
+  return api.get('/v1/accounts/{id}/entries', { id, balances: true, limit: 100 });
 }
 
 export function isPaying({ actions }: Rule): boolean {

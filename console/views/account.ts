@@ -1,6 +1,6 @@
 import type { Account } from '../../shared/api/accounts.js';
 import { refuse } from '../../shared/saproxy/refusal.js';
-import { myAccounts, type Signing, signingOf, signsFor } from '../bank/accounts.js';
+import { myAccounts, recentEntries, type Signing, signingOf, signsFor } from '../bank/accounts.js';
 import { balanceChart } from '../parts/chart.js';
 import {
   box,
@@ -35,7 +35,7 @@ export async function accountView(session: Session, id: string): Promise<View> {
   const { funds } = account;
   const [signing, history] = await Promise.all([
     funds ? signingOf(api, id) : { rules: account.rules, holders: [] },
-    funds && api.get('/v1/accounts/{id}/entries', { id, balances: true, limit: 100 }),
+    funds && recentEntries(api, id),
   ]);
   const entries = history?.items ?? [];
   return {

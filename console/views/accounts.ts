@@ -1,5 +1,11 @@
 import type { Account, Entry } from '../../shared/api/accounts.js';
-import { ACCOUNTS_IN_DETAIL, isPaying, type MyAccount, myAccounts } from '../bank/accounts.js';
+import {
+  ACCOUNTS_IN_DETAIL,
+  isPaying,
+  type MyAccount,
+  myAccounts,
+  recentEntries,
+} from '../bank/accounts.js';
 import { balanceChart } from '../parts/chart.js';
 import { box, type Child, element, link, span, text } from '../parts/element.js';
 import { person } from '../parts/people.js';
@@ -14,9 +20,7 @@ export async function accountsView({ api }: Session): Promise<View> {
     accounts.map(async (account) => {
       const { id, funds } = account;
       const history =
-        funds && accounts.length <= ACCOUNTS_IN_DETAIL
-          ? await api.get('/v1/accounts/{id}/entries', { id, balances: true, limit: 100 })
-          : undefined;
+        funds && accounts.length <= ACCOUNTS_IN_DETAIL ? await recentEntries(api, id) : undefined;
       return accountCard(account, history?.items);
     }),
   );

@@ -13,7 +13,7 @@ import { factList } from '../parts/facts.js';
 import { person } from '../parts/people.js';
 import type { Session, View } from '../session.js';
 import { money } from '../words/money.js';
-import { isPostDated, isUnfinished, standingOf } from '../words/standing.js';
+import { isOpen, isPostDated, isUnfinished, standingOf } from '../words/standing.js';
 import { momentText } from '../words/times.js';
 import { timeline } from './timeline.js';
 
@@ -23,7 +23,7 @@ export async function chequeView(session: Session, id: string): Promise<View> {
     api.get('/v1/cheques/{id}', { id }),
     myAccounts(api),
   ]);
-  const { to, refunds, notBefore, createdAt, expiresAt, status } = cheque;
+  const { to, refunds, notBefore, createdAt, expiresAt } = cheque;
   const account = accounts.find((each) => each.id === cheque.account);
   const isWaiting = !!cheque.missing?.length;
   const [signing, approvals] = await Promise.all([
@@ -32,7 +32,6 @@ export async function chequeView(session: Session, id: string): Promise<View> {
   ]);
   const approval = approvals.find((item) => item.id === id);
   const { tone, label, headline = label, explanation } = standingOf(cheque, signing?.holders);
-  const isOpen = status === 'issued' || status === 'guaranteed';
   const mayOnlyRefund = !!cheque.refundable && !cheque.timeline;
   const buttons = approval
     ? approvalButtons(session, approval)
@@ -44,7 +43,7 @@ export async function chequeView(session: Session, id: string): Promise<View> {
     ...factsOf(cheque).slice(1),
     ['Refund of', refunds && link(`#/cheques/${refunds}`, 'The original cheque')],
     ['Payable from', Date.parse(notBefore) > Date.parse(createdAt) && momentText(notBefore)],
-    ['Valid until', isOpen && momentText(expiresAt)],
+    ['Valid until', isOpen(cheque) && momentText(expiresAt)],
   ]);
   return {
     title: refunds ? 'Refund' : 'Cheque',
@@ -82,7 +81,7 @@ function buttonsFor(
 ): Child {
   const { name } = session.me;
   const { status, from, to, refunds, agreed } = cheque;
-  if (status !== 'issued' && status !== 'guaranteed') return refundButton(session, cheque);
+  if (!isOpen(cheque)) return refundButton(session, cheque);
   const isPayee = to === name;
   const isSigner = from === name || !!agreed?.includes(name);
   const isDue = !isPostDated(cheque);

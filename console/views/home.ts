@@ -1,7 +1,7 @@
 import type { Entry } from '../../shared/api/accounts.js';
 import type { ChequeSummary } from '../../shared/api/cheques.js';
 import { faceOf, titleOf } from '../actions/approving.js';
-import { ACCOUNTS_IN_DETAIL, myAccounts } from '../bank/accounts.js';
+import { ACCOUNTS_IN_DETAIL, myAccounts, recentEntries } from '../bank/accounts.js';
 import { type Approval, readApprovals } from '../bank/approvals.js';
 import { nextItems, unlessMigrating } from '../bank/pages.js';
 import { box, type Child, element, link, panel, text, theirs } from '../parts/element.js';
@@ -31,7 +31,7 @@ export async function homeView(session: Session): Promise<View> {
     shown.map(({ id, funds }) =>
       funds
         ? Promise.all([
-            api.get('/v1/accounts/{id}/entries', { id, balances: true, limit: 100 }),
+            recentEntries(api, id),
             api.get('/v1/accounts/{id}/cheques', { id, limit: RECENT }),
           ])
         : undefined,

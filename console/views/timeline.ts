@@ -6,6 +6,7 @@ import { icon } from '../parts/icons.js';
 import { person } from '../parts/people.js';
 import { amountText } from '../words/money.js';
 import { missingWords } from '../words/rules.js';
+import { isOpen } from '../words/standing.js';
 import { momentText } from '../words/times.js';
 
 export function step(look: 'done' | 'ended' | 'next', what: Child, detail?: Child): HTMLElement {
@@ -27,7 +28,6 @@ export function timeline(cheque: Cheque, holders: readonly RoleHolders[] = []): 
       .filter((name) => name !== from)
       .map((name) => step('done', [person(name), ' approved it'])),
   ];
-  const isOpen = status === 'issued' || status === 'guaranteed';
   return element(
     'ol',
     { class: 'timeline' },
@@ -36,7 +36,7 @@ export function timeline(cheque: Cheque, holders: readonly RoleHolders[] = []): 
     !!missing?.length &&
       step('next', ['Approval by ', missingWords(missing, { holders, agreed })], 'Still needed'),
     status === 'issued' && !refunds && step('next', 'The bank holds the funds'),
-    isOpen && step('next', refunds ? 'The refund is paid' : [person(to), ' redeems it']),
+    isOpen(cheque) && step('next', refunds ? 'The refund is paid' : [person(to), ' redeems it']),
   );
 }
 

@@ -38,7 +38,7 @@ export function sentence(rule: string): string {
 }
 
 /** Leaves alone any word that is part of a name, or is quoted. */
-export function plainSentence(rule: string): string {
+function plainSentence(rule: string): string {
   const plain = rule
     .replace(/ [0-9a-f]{64}\b/g, '')
     .replace(/\ba (?=(grant|consent)( |$))/g, 'an ')

@@ -17,6 +17,10 @@ export interface Standing {
   explanation: Child;
 }
 
+export function isOpen({ status }: ChequeSummary): boolean {
+  return status === 'issued' || status === 'guaranteed';
+}
+
 /** Its date of writing counts too, in case this computer's clock is slow. */
 export function isPostDated({ notBefore, createdAt }: ChequeSummary): boolean {
   const nowMs = Math.max(Date.now(), Date.parse(createdAt));
