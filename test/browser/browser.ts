@@ -7,7 +7,7 @@ import { serve } from '@hono/node-server';
 import axe from 'axe-core';
 import { chromium } from 'playwright-core';
 import { afterAll, afterEach, expect } from 'vitest';
-import { gbp, openBank } from '../support/bank.js';
+import { all, gbp, openBank } from '../support/bank.js';
 
 const OFFLINE = [
   '--disable-gpu',
@@ -214,4 +214,20 @@ export async function barriersInBoth(page) {
   const light = await barriers(page);
   await page.emulateMedia({ colorScheme: 'dark' });
   return [...light, ...(await barriers(page))];
+}
+
+/** Signs in a new customer with funds, at the form for a cheque to a new shop. */
+export async function atChequeForm({ bank, signIn }, options = {}) {
+  const alice = await bank.person('alice', { pounds: 500, ...options });
+  const shop = await bank.person('shop');
+  const page = await signIn(alice, '#/cheques/new');
+  return {
+    alice,
+    shop,
+    page,
+    review: (Amount, more) => draft(page, { 'Pay to': shop.name, Amount, ...more }),
+    /** Takes the funds away after the form has seen them. */
+    drain: () => bank.operator.withdraw({ id: alice.account, amount: gbp(1) }),
+    statuses: async () => (await all(alice.listCheques())).map(({ status }) => status),
+  };
 }
