@@ -18,7 +18,7 @@ it('serves, audits and serves again from a DynamoDB Local that is running alread
   expect((await run('audit')).stderr).toContain('give --dynamodb-endpoint');
   expect((await run('audit', ...where)).stdout).toContain('The audit is clean.');
   await serve(where, { cwd });
-  expect((await run('account', 'show', 'shop-gbp')).stdout).toContain('125.00 GBP');
+  expect((await run('account', 'show', 'alice-gbp')).stdout).toContain('375.00 GBP');
   expect(existsSync(join(cwd, '.countersign/bank.db'))).toBe(false);
 });
 

@@ -100,10 +100,8 @@ describe.each(['hosted', 'ES256'])('a read rule, with %s keys', (key) => {
       rights: { actions: ['pay', 'read'] },
       as: [roles.clerk.id],
     });
-    const calls = [
-      ...readings(eve, id),
-      eve.getCheque({ id: (await write()).id, proofs: grant.id }),
-    ];
+    const cheque = await write();
+    const calls = [...readings(eve, id), eve.getCheque({ id: cheque.id, proofs: grant.id })];
     expect(await codes(calls)).toEqual(['not_found']);
     expect(await all(eve.listAccounts({ signable: true }))).toMatchObject([{ id: eve.account }]);
   });
