@@ -50,16 +50,20 @@ export async function dormantConsents(
   recorded: readonly string[],
   live: readonly Consent[],
 ): Promise<Consent[]> {
-  const listOf = ({ claims }: Consent): string | undefined =>
-    claims.participants?.toSorted().join();
   const dormant = recorded
     .filter((id) => !live.some((consent) => consent.id === id))
     .map(async (id) => {
       const { top } = await loadTree<'consent'>(attempt, id);
-      const agrees = live.every((consent) => listOf(consent) === listOf(top));
+      const agrees = live.every((consent) => listSameParticipants(consent, top));
       return agrees && (await suspendedIn(attempt, top)) ? [top] : [];
     });
   return (await Promise.all(dormant)).flat().slice(0, Math.max(0, MAX_CONSENTS - live.length));
+}
+
+export function listSameParticipants(left: Consent, right: Consent): boolean {
+  const listOf = ({ claims }: Consent): string | undefined =>
+    claims.participants?.toSorted().join();
+  return listOf(left) === listOf(right);
 }
 
 function servesFor(earlier: Consent, offered: Consent, now: number): boolean {

@@ -9,11 +9,15 @@ import { partyKey } from '../../../shared/saproxy/party.js';
 import { refuse } from '../../../shared/saproxy/refusal.js';
 import { partiesOf } from '../../../shared/saproxy/requirement.js';
 import type { Tree, TreeNode } from '../../../shared/saproxy/tree.js';
-import { addConsent, dormantConsents } from '../authority/collected-consents.js';
+import {
+  addConsent,
+  dormantConsents,
+  listSameParticipants,
+} from '../authority/collected-consents.js';
 import { membersOf } from '../authority/roles.js';
 import { viewToken } from '../authority/token-views.js';
 import type { Attempt, Outcome } from '../core/bank.js';
-import { judge, tokenRecords, treeOf } from '../core/evidence.js';
+import { judge, stillValid, tokenRecords, treeOf } from '../core/evidence.js';
 import { keepTokens } from '../core/keep-tokens.js';
 import { signedInThisCall } from '../core/signing.js';
 import {
@@ -82,7 +86,8 @@ async function collect(
     });
   await judge(attempt, tree, { postDated: dueWithCheque(tree) });
 
-  const { consent, consents } = await addConsent(attempt, collected, top, async (some) => [
+  const fellows = collected.length > 0 ? collected : await revivedBy(attempt, found, top);
+  const { consent, consents } = await addConsent(attempt, fellows, top, async (some) => [
     await missingWith(some),
     some[0]?.claims.participants && bindsParticipants(found, some),
   ]);
@@ -111,6 +116,17 @@ async function collect(
     body: await answer(top, missing),
     writes: [...change.writes, ...(await keepTokens(attempt, [top]))],
   };
+}
+
+/** The consents to a lapsed list of participants, if this one makes the same list bind again. */
+async function revivedBy(
+  attempt: Attempt,
+  found: ChequeCase,
+  consent: TreeNode<'consent'>,
+): Promise<TreeNode<'consent'>[]> {
+  if (!consent.claims.participants || !bindsParticipants(found, [consent])) return [];
+  const lapsed = await stillValid<'consent'>(attempt, found.state.consents, dueWithCheque);
+  return lapsed.filter((each) => listSameParticipants(each, consent));
 }
 
 function refuseUnasked({ id, signer }: TreeNode): never {

@@ -74,6 +74,17 @@ describe('on a joint account', () => {
     expect(await codeOf(ann.guarantee({ cheque: cheque.id }))).toBe('ok');
   });
 
+  it('the consents to a lapsed list count again when a director takes it up', async () => {
+    const cheque = await ann.writeCheque(acme.cheque(shop, 100));
+    const participants = [ann.name, ben.name, eve.name];
+    const as = [(await ben.listHeldRoles()).items[0].bundle];
+    const { id } = await consentTo(ben, cheque, { participants, as });
+    await consentTo(eve, cheque, { participants });
+    await ben.revoke({ target: id });
+    await consentTo(ben, cheque, { participants, as });
+    expect(await codeOf(ann.guarantee({ cheque: cheque.id }))).toBe('ok');
+  });
+
   it('a list of participants is not dropped as a repeat of a consent that had none', async () => {
     const cheque = await ann.writeCheque(acme.cheque(shop, 100));
     const as = [(await ben.listHeldRoles()).items[0].bundle];
