@@ -66,7 +66,10 @@ export function createAuthenticator(
 export const secretIn = ({ url }) => url.split('#invitation=')[1];
 
 /** Sends a call as `touch` prepared it, or as a test has changed it. */
-async function sendCall({ url, fetch }, { method, path, body, idempotencyKey, assertion, token }) {
+export async function sendCall(
+  { url, fetch },
+  { method, path, body, idempotencyKey, assertion, token },
+) {
   const headers = Object.entries({
     Authorization: token && `Bearer ${token}`,
     'Idempotency-Key': idempotencyKey,
