@@ -105,17 +105,19 @@ export function releaseHold({ cheque, charged, held }: Transition): Write[] {
 
 /**
  * A call can read a cheque from before a rival call moved it, and then funds, budgets or revocations
- * from after. So a refusal stands only if the cheque has not moved.
+ * from after. So a "no" or a "not yet" that writes nothing stands only if the cheque has not moved.
  */
+export async function checkUnmoved({ db }: Attempt, { id, version }: ChequeState): Promise<void> {
+  if (((await getSettled(db, keys.cheque(id)))?.version ?? 0) !== version) throw new Outdated();
+}
+
 export function unlessMoved(
-  { db }: Attempt,
-  { id, version }: ChequeState,
+  attempt: Attempt,
+  cheque: ChequeState,
 ): (error: unknown) => Promise<never> {
   return async (error) => {
-    const settled = isVerdict(error)
-      ? ((await getSettled(db, keys.cheque(id)))?.version ?? 0)
-      : version;
-    throw settled === version ? error : new Outdated();
+    if (isVerdict(error)) await checkUnmoved(attempt, cheque);
+    throw error;
   };
 }
 

@@ -31,7 +31,7 @@ import {
   signersFor,
   weigh,
 } from './cheque-case.js';
-import { changeCheque, notifyOfCheque, unlessMoved } from './cheque-record.js';
+import { changeCheque, checkUnmoved, notifyOfCheque, unlessMoved } from './cheque-record.js';
 
 /** The bank collects the consents to a cheque, and puts them beneath its guarantee. */
 export async function consentToCheque(
@@ -40,7 +40,10 @@ export async function consentToCheque(
   cheque: TreeNode<'cheque'>,
 ): Promise<Outcome<Consent>> {
   const [found] = await Promise.all([loadCase(attempt, cheque), viewToken(attempt, tree)]);
-  return collect(attempt, tree, found).catch(unlessMoved(attempt, found.state));
+  const outcome = await collect(attempt, tree, found).catch(unlessMoved(attempt, found.state));
+  if ('body' in outcome && outcome.body.missing && !outcome.writes?.length)
+    await checkUnmoved(attempt, found.state);
+  return outcome;
 }
 
 async function collect(
@@ -94,7 +97,7 @@ async function collect(
   const missing = await missingWith(consents);
   if (consent !== top) return { body: await answer(consent, missing), writes: [], replayed: true };
   const action = actionOf(cheque, consents);
-  if (!(action.participants ? bindsParticipants(found, consents) : isAsked)) refuseUnasked(top);
+  if (!isAsked || (action.participants && !bindsParticipants(found, consents))) refuseUnasked(top);
   await admit(attempt, found, action);
 
   const kept = [...consents, ...(await dormantConsents(attempt, state.consents, consents))];

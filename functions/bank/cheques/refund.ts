@@ -35,7 +35,7 @@ import {
   type Weighed,
   weigh,
 } from './cheque-case.js';
-import { changeCheque, unlessMoved } from './cheque-record.js';
+import { changeCheque, checkUnmoved, unlessMoved } from './cheque-record.js';
 import { findRefundable } from './refund-access.js';
 import { issueCheque } from './write.js';
 
@@ -80,6 +80,7 @@ export async function recordRefund(
   return whenSound(attempt, refund, async (weighed) => {
     const missing = missingIn(weighed);
     if (!missing?.length) return payRefund(attempt, refund, weighed);
+    if (state.version > 0) await checkUnmoved(attempt, state);
     const writes = state.version === 0 ? (await issueCheque(attempt, refund, missing)).writes : [];
     return { body: { ...viewRefund(marked), missing }, writes };
   });

@@ -60,6 +60,18 @@ describe('on a joint account', () => {
     expect(await codeOf(acme.guarantee({ cheque: cheque.id }))).toBe('ok');
   });
 
+  it('half of the roles that one voice needs cannot start a list, even for the payee', async () => {
+    const require = { all: [ann.name, { roles: [director, { role: 'cfo', by: acme.name }] }] };
+    await bank.operator.setAccountPolicy({
+      id: acme.account,
+      rules: [{ actions: ['pay'], require }],
+    });
+    const cheque = await ann.writeCheque(acme.cheque(ben, 100));
+    const as = [(await ben.listHeldRoles()).items[0].bundle];
+    const participants = [ann.name, ben.name];
+    expect(await codeOf(consentTo(ben, cheque, { participants, as }))).toBe('not_authorised');
+  });
+
   it('a list of participants lapses with the consent of the director who made it', async () => {
     const cheque = await ann.writeCheque(acme.cheque(shop, 100));
     const participants = [ann.name, ben.name, eve.name, 'nobody@bank.test'];
