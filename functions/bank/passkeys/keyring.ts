@@ -8,8 +8,9 @@ import { sha256 } from '../../../shared/saproxy/token.js';
 import { hashOfRecord } from '../../store/item.js';
 import { keys } from '../../store/layout.js';
 import type { KeyringRecord, StoredPasskey } from '../../store/passkey-records.js';
+import { getSettled } from '../../store/reader.js';
 import { create, save, type Write } from '../../store/writes.js';
-import type { Attempt, Bank, Outcome } from '../core/bank.js';
+import { type Attempt, type Bank, type Outcome, Outdated } from '../core/bank.js';
 import { notify } from '../events/notify.js';
 
 type Person = { name: string };
@@ -84,8 +85,12 @@ export async function takePasskey(
       refuse('malformed', `the new passkey is refused. ${message.slice(0, 300)}`),
     );
   const id = sha256(credential.credentialId);
-  if (await attempt.get(keys.credential(id)))
+  if (await attempt.get(keys.credential(id))) {
+    // A repeat of this same call may have added it since the keyring was read.
+    const settled = await getSettled(attempt.db, keys.keyring(name));
+    if (settled?.version !== before.version) throw new Outdated();
     refuse('already_exists', 'this passkey has been added before: make a new one');
+  }
   const passkey = { id, ...credential, origin, label: made.label, createdAtMs: attempt.nowMs };
   const after = { ...change, name, passkeys: [...before.passkeys, passkey] };
   const claim = create(keys.credential(id), { owner: name });

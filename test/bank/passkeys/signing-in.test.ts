@@ -47,6 +47,19 @@ describe('an invitation', () => {
     expect(both.map(({ code }) => code).sort()).toEqual(['already_spent', undefined]);
   });
 
+  it('says that it is used when the same acceptance, sent twice, overtakes itself', async () => {
+    const dana = await invited();
+    const made = newPasskey().register(dana.name);
+    const { webAuthn } = bank.core;
+    // It is loaded between the reads of the keyring and of the credential.
+    bank.core.webAuthn = async () => {
+      bank.core.webAuthn = webAuthn;
+      expect((await accept(dana, made)).token).toBeDefined();
+      return webAuthn();
+    };
+    expect((await accept(dana, made)).code).toBe('already_spent');
+  });
+
   it("leaves a record that version 0.1 does not take for one of the service's own", async () => {
     const { name } = await invited();
     const { apiKeyHash } = await bank.engine.readSettled(keys.principal(name));
