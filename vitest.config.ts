@@ -1,4 +1,4 @@
-import { defineConfig } from 'vitest/config';
+import { defineConfig, type TestProjectInlineConfiguration } from 'vitest/config';
 import { everyGuardFires } from './test/support/set-up/guards.js';
 
 // With these set, no AWS client looks for credentials or a region beyond this machine.
@@ -14,38 +14,32 @@ const env = {
 const SCRATCH = 'test/support/set-up/scratch.ts';
 const DYNAMODB = 'test/support/set-up/dynamodb.ts';
 
-const project = (
-  name: string,
-  globalSetup: string[],
-  include: string[],
-  exclude: string[] = [],
-) => ({
-  test: { name, env, globalSetup, include, exclude, testTimeout: 180_000, hookTimeout: 180_000 },
+const project = (name: string, test: TestProjectInlineConfiguration['test']) => ({
+  test: { name, env, globalSetup: [SCRATCH], testTimeout: 180_000, hookTimeout: 180_000, ...test },
 });
 
 const ONLY_WITH_DYNAMODB = ['test/rehearsal/**/*.test.ts', 'test/**/*.aws.test.ts'];
 
-const GUARDED = ['shared/saproxy', 'shared/payments', 'functions/bank'];
+/** These replace no module or global, so they can share a process and load the product once. */
+const RULES = 'test/{shared,bank,audit}/**/*.test.ts';
 
 export default defineConfig({
   test: {
     maxWorkers: 2,
     projects: [
       {
-        ...project(
-          'node',
-          [SCRATCH],
-          ['test/**/*.test.ts'],
-          ['test/browser', ...ONLY_WITH_DYNAMODB],
-        ),
-        plugins: [everyGuardFires({ folders: GUARDED, notCounting: 'test/simulation' })],
+        ...project('rules', { include: [RULES], exclude: ONLY_WITH_DYNAMODB, isolate: false }),
+        plugins: [everyGuardFires(['shared/saproxy', 'shared/payments', 'functions/bank'])],
       },
-      project(
-        'aws',
-        [SCRATCH, DYNAMODB],
-        ['test/{bank,audit}/**/*.test.ts', ...ONLY_WITH_DYNAMODB],
-      ),
-      project('browser', [SCRATCH], ['test/browser/**/*.test.ts']),
+      project('node', {
+        include: ['test/**/*.test.ts'],
+        exclude: [RULES, 'test/browser', ...ONLY_WITH_DYNAMODB],
+      }),
+      project('aws', {
+        globalSetup: [SCRATCH, DYNAMODB],
+        include: ['test/{bank,audit}/**/*.test.ts', ...ONLY_WITH_DYNAMODB],
+      }),
+      project('browser', { include: ['test/browser/**/*.test.ts'] }),
     ],
   },
 });

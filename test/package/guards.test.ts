@@ -12,8 +12,12 @@ const firing = (amount) => `
 const FILES = {
   'vitest.config.mjs': `
     import { everyGuardFires } from ${JSON.stringify(join(ROOT, 'test/support/set-up/guards.ts'))};
-    const plugins = [everyGuardFires({ folders: ['bank'], notCounting: 'simulation' })];
-    export default { test: { maxWorkers: 1, projects: [{ plugins }] } };`,
+    const plugins = [everyGuardFires(['bank'])];
+    const projects = [
+      { plugins, test: { name: 'rules', include: ['*.test.ts'] } },
+      { test: { name: 'rest', include: ['simulation/*.test.ts'] } },
+    ];
+    export default { test: { maxWorkers: 1, projects } };`,
   'bank/refuse.ts': 'export function refuse(rule: string): never { throw new Error(rule); }',
   'bank/check.ts': `import { refuse } from './refuse.js';
     // This is no call: refuse('').

@@ -144,9 +144,10 @@ describe.each(Object.entries(routes).filter(([, { caller }]) => caller !== 'anyo
       }
     });
 
-    it.runIf(caller === 'principal')('refuses a suspended principal', async () => {
-      expect((await call(suspendedKey)).body).toMatchObject({ status: 403, code: 'suspended' });
-    });
+    if (caller === 'principal')
+      it('refuses a suspended principal', async () => {
+        expect((await call(suspendedKey)).body).toMatchObject({ status: 403, code: 'suspended' });
+      });
 
     it("gives another principal nothing of alice's, and changes nothing of hers", async () => {
       const hers = async () => (await dump(bank)).filter((item) => item.includes(alice.account));

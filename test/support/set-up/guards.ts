@@ -21,8 +21,8 @@ function mark(file, text, shared) {
   return { code, places };
 }
 
-/** A plug-in for one project. What the tests in the folder `notCounting` fire is left out. */
-export function everyGuardFires({ folders, notCounting }) {
+/** A plug-in for one project. What other projects' tests fire does not count. */
+export function everyGuardFires(folders) {
   const sources = new Map(
     folders
       .flatMap((top) => readdirSync(top, { recursive: true }).map((name) => `${top}/${name}`))
@@ -35,11 +35,9 @@ export function everyGuardFires({ folders, notCounting }) {
   let root;
 
   async function check(project, modules) {
-    const counts = (path) => !posix.relative(root, path).startsWith(`${notCounting}/`);
-    const ran = modules.filter((each) => each.project === project && counts(each.moduleId));
+    const ran = modules.filter((each) => each.project === project);
     const { testFiles } = await project.globTestFiles();
-    if (ran.length < testFiles.filter(counts).length || project.globalConfig.testNamePattern)
-      return;
+    if (ran.length < testFiles.length || project.globalConfig.testNamePattern) return;
     const tests = ran.flatMap(({ children }) => [...children.allTests()]);
     const fired = new Set(tests.flatMap((test) => test.meta().firedGuards ?? []));
     const guards = [...sources].flatMap(([file, text]) => mark(file, text, shared).places);
