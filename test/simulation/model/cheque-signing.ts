@@ -104,7 +104,9 @@ export const chequeSigningRules = {
     const isInvited = matter.participants?.includes(voicesOf(offer)[0].name);
     const isWanted = isNamed(rulesOf(matter), offer);
     checkIsAskedFor(m, matter, offer, isWanted || isInvited === true);
-    m.mayRefuse(!isWanted && maySee(m, op.by, cheque) !== true, 'not_found');
+    // A grant shows its holder only the cheques that it covers.
+    const isBeyondGrant = m.reasons.some(({ codes }) => codes.includes('rights_exceeded'));
+    m.mayRefuse((!isWanted || isBeyondGrant) && maySee(m, op.by, cheque) !== true, 'not_found');
     m.refuse(cheque.status === 'guaranteed', 'already_guaranteed');
     m.refuse(!m.stands(cheque), 'revoked');
     m.refuse(m.isDormant(cheque), 'suspended');
