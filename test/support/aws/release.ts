@@ -1,4 +1,4 @@
-// The last release, taken from git's history and built against the packages installed now.
+// Version 0.1.0, built against the packages installed now.
 import { execFileSync } from 'node:child_process';
 import { hash } from 'node:crypto';
 import { cpSync, mkdtempSync, readFileSync, rmSync, symlinkSync } from 'node:fs';
@@ -7,22 +7,14 @@ import { delimiter, join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { cachedFolder } from './cache.js';
 
-const RELEASE = '48807f5';
-
-function archive() {
-  try {
-    return execFileSync('git', ['archive', RELEASE], { stdio: 'pipe', maxBuffer: 2 ** 28 });
-  } catch (cause) {
-    const rule = `rehearsing an upgrade needs git, and the released commit ${RELEASE} in its history`;
-    throw new Error(`${rule}: use a full clone, or run "git fetch --unshallow"`, { cause });
-  }
-}
+/** The source folders of commit 48807f5, from `git archive`, so that a shallow clone will do. */
+const SOURCE = resolve('test/fixtures/source-0.1.0.tar.gz');
 
 /** It is built outside `node_modules`, where the tools would ignore its `tsconfig.json`. */
 function buildInto(folder) {
   const cwd = mkdtempSync(join(tmpdir(), 'countersign-release-'));
   try {
-    execFileSync('tar', ['-x'], { cwd, input: archive() });
+    execFileSync('tar', ['-xzf', SOURCE], { cwd });
     symlinkSync(resolve('node_modules'), join(cwd, 'node_modules'));
     const env = {
       ...process.env,
@@ -39,6 +31,6 @@ function buildInto(folder) {
 /** Imports a file of the release's `dist`. The build is kept until the lock file changes. */
 export function importReleased(file) {
   const packages = hash('sha256', readFileSync('package-lock.json')).slice(0, 12);
-  const folder = cachedFolder(`countersign-${RELEASE}-${packages}`, buildInto);
+  const folder = cachedFolder(`countersign-0.1.0-${packages}`, buildInto);
   return import(pathToFileURL(join(folder, 'dist', file)).href);
 }
