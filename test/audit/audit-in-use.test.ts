@@ -28,7 +28,7 @@ beforeAll(async () => {
 });
 
 /** The table, with payments made between the pages of each scan, until `limit` have been. */
-function busyTable({ limit, inQueries = false }) {
+function busyTable({ limit = Number.POSITIVE_INFINITY, inQueries = false }) {
   let steps = 0;
   let last = Promise.resolve();
   const interrupt = () => {
@@ -43,7 +43,9 @@ function busyTable({ limit, inQueries = false }) {
       return bank.engine.scan({ ...query, limit: 100 });
     },
     async range(query) {
-      if (inQueries && query.partition.endsWith('#0')) await interrupt();
+      if (inQueries && query.partition.endsWith('#0')) interrupt();
+      // Every shard waits for the payment, so that no two sums of the entries are the same.
+      await last;
       return bank.engine.range(query);
     },
   });
@@ -69,7 +71,7 @@ describe('on a bank in use', () => {
   });
 
   it('the audit raises no alarm if the bank never rests, and says what it could not match', async () => {
-    const report = await auditTable(busyTable({ limit: 20, inQueries: true }));
+    const report = await auditTable(busyTable({ inQueries: true }));
     expect(report.findings).toEqual([]);
     expect(report.inUse.length).toBeGreaterThan(0);
   });
