@@ -1,8 +1,9 @@
 // The released fixture, brought up to date while it is in use.
-import { cpSync, mkdtempSync, readFileSync } from 'node:fs';
+
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { afterEach, beforeEach, expect, inject, it } from 'vitest';
+import { afterEach, beforeEach, expect, it } from 'vitest';
 import { auditTable } from '../../../audit/audit.js';
 import {
   migrate,
@@ -12,10 +13,9 @@ import {
 import { due, keys } from '../../../functions/store/layout.js';
 import { firstRows } from '../../../functions/store/query.js';
 import { atVersion } from '../../../functions/store/writes.js';
-import { openDataFolder } from '../../../local/data-folder.js';
-import { openDatabase } from '../../../local/embedded/folder.js';
 import { all, codeOf, gbp, openBank } from '../../support/bank.js';
-import { dump, itemsIn, newEngine } from '../../support/table.js';
+import { tableFrom } from '../../support/released-table.js';
+import { dump } from '../../support/table.js';
 
 const FIXTURE = fileURLToPath(new URL('../../fixtures/format-1', import.meta.url));
 const facts = JSON.parse(readFileSync(join(FIXTURE, 'facts.json'), 'utf8'));
@@ -46,14 +46,7 @@ const asReleased = (engine) => ({
 });
 
 beforeEach(async () => {
-  const data = mkdtempSync(join(inject('scratch'), 'migration-'));
-  cpSync(join(FIXTURE, 'data'), data, { recursive: true });
-  const folder = await openDataFolder(data);
-  const database = await openDatabase(folder.path, folder.settings);
-  const engine = await newEngine();
-  for (const item of await itemsIn(database.engine)) await engine.write({ key: item, put: item });
-  database.close();
-  await folder.release();
+  const engine = await tableFrom(FIXTURE);
 
   beforeCommit = undefined;
   const commit = async (changes, token) => {

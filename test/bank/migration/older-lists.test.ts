@@ -1,15 +1,15 @@
 // What the first release stored, on the lists that it did not keep.
-import { cpSync, mkdtempSync, readFileSync } from 'node:fs';
+
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { beforeAll, expect, inject, it } from 'vitest';
+import { beforeAll, expect, it } from 'vitest';
 import { auditTable } from '../../../audit/audit.js';
 import { fileSigner } from '../../../client/index.js';
 import { migrate, restartMigration } from '../../../functions/bank/migration/migrate.js';
-import { openDataFolder } from '../../../local/data-folder.js';
-import { openDatabase } from '../../../local/embedded/folder.js';
 import { all, codeOf, openBank } from '../../support/bank.js';
-import { dump, itemsIn, newEngine } from '../../support/table.js';
+import { tableFrom } from '../../support/released-table.js';
+import { dump } from '../../support/table.js';
 
 const FIXTURE = fileURLToPath(new URL('../../fixtures/format-1', import.meta.url));
 const { ids, people, nowMs } = JSON.parse(readFileSync(join(FIXTURE, 'facts.json'), 'utf8'));
@@ -25,14 +25,7 @@ const held = async () =>
 
 // The tests run in order, on one copy.
 beforeAll(async () => {
-  const data = mkdtempSync(join(inject('scratch'), 'older-lists-'));
-  cpSync(join(FIXTURE, 'data'), data, { recursive: true });
-  const folder = await openDataFolder(data);
-  const database = await openDatabase(folder.path, folder.settings);
-  const engine = await newEngine();
-  for (const item of await itemsIn(database.engine)) await engine.write({ key: item, put: item });
-  database.close();
-  await folder.release();
+  const engine = await tableFrom(FIXTURE);
   bank = await openBank({ engine });
   bank.advance((nowMs - bank.clock()) / 1000);
 });
