@@ -2,7 +2,7 @@ import type { Consent } from '../../../shared/api/tokens.js';
 import { checkOpen, partiesTo } from '../../../shared/payments/cheque.js';
 import { heardFrom } from '../../../shared/payments/choose-consents.js';
 import { dueWithCheque } from '../../../shared/payments/post-dating.js';
-import { actionOf } from '../../../shared/saproxy/action.js';
+import { type Action, actionOf } from '../../../shared/saproxy/action.js';
 import { fittingRules, isNamed } from '../../../shared/saproxy/authorise.js';
 import { checkLinks } from '../../../shared/saproxy/links.js';
 import { partyKey } from '../../../shared/saproxy/party.js';
@@ -17,7 +17,7 @@ import {
 import { membersOf } from '../authority/roles.js';
 import { viewToken } from '../authority/token-views.js';
 import type { Attempt, Outcome } from '../core/bank.js';
-import { judge, stillValid, tokenRecords, treeOf } from '../core/evidence.js';
+import { judge, loadTree, stillValid, tokenRecords, treeOf } from '../core/evidence.js';
 import { keepTokens } from '../core/keep-tokens.js';
 import { signedInThisCall } from '../core/signing.js';
 import {
@@ -81,7 +81,9 @@ async function collect(
       isNamed(fittingRules(policy.policy, own), voice) ||
       collected[0]?.claims.participants?.includes(voice.principal),
   );
-  if (!isAsked && !partiesTo(state).includes(top.signer)) refuseUnasked(top);
+  const isKnown =
+    isAsked || partiesTo(state).includes(top.signer) || (await wasListed(attempt, found, own));
+  if (!isKnown) refuseUnasked(top);
   checkOpen(state, attempt.now);
   if (state.guarantee)
     refuse('already_guaranteed', 'the cheque is guaranteed, and needs no more consents', {
@@ -119,6 +121,14 @@ async function collect(
     body: await answer(top, missing),
     writes: [...change.writes, ...(await keepTokens(attempt, [top]))],
   };
+}
+
+/** A list of participants falls with its cheque, and those on it are owed the real reason. */
+async function wasListed(attempt: Attempt, found: ChequeCase, own: Action): Promise<boolean> {
+  const [first] = found.state.consents;
+  if (!first) return false;
+  const { participants } = (await loadTree<'consent'>(attempt, first)).top.claims;
+  return own.voices.some(({ principal }) => participants?.includes(principal));
 }
 
 /** The consents to a lapsed list of participants, if this one makes the same list bind again. */

@@ -86,6 +86,21 @@ describe('on a joint account', () => {
     expect(await codeOf(ann.guarantee({ cheque: cheque.id }))).toBe('ok');
   });
 
+  it.each([
+    ['stopped', ({ id }) => ann.revoke({ target: id })],
+    ['revoked', (_, role) => acme.revoke({ target: role.id })],
+    ['suspended', () => bank.operator.suspend({ name: ann.name })],
+  ])('a participant is told that the cheque is %s, and a stranger is not', async (code, fell) => {
+    const cheque = await ann.writeCheque(acme.cheque(shop, 100));
+    const participants = [ann.name, ben.name, eve.name];
+    const as = [(await ben.listHeldRoles()).items[0].bundle];
+    await consentTo(ben, cheque, { participants, as });
+    await fell(cheque, (await ann.listHeldRoles()).items[0]);
+    expect(await codeOf(consentTo(eve, cheque, { participants }))).toBe(code);
+    const stranger = await bank.person('stranger', { key: 'ES256' });
+    expect(await codeOf(consentTo(stranger, cheque, {}))).toBe('not_authorised');
+  });
+
   it('the consents to a lapsed list count again when a director takes it up', async () => {
     const cheque = await ann.writeCheque(acme.cheque(shop, 100));
     const participants = [ann.name, ben.name, eve.name];
