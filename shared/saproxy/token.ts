@@ -1,6 +1,7 @@
 import { hash } from 'node:crypto';
 import * as z from 'zod';
-import { Claims } from './claims.js';
+import { checkClaims } from './check-claims.js';
+import type { Claims } from './claims.js';
 import { parseJson } from './json.js';
 import { type Algorithm, algorithmOf, type Signer } from './keys.js';
 import { Refusal, refuse } from './refusal.js';
@@ -47,7 +48,7 @@ export function parseToken(text: string): Token {
       header === OUR_HEADERS.ES256
         ? 'ES256'
         : checkShape(Header, decode(header, 'the header'), 'the header').alg;
-    const claims = checkShape(Claims, decode(payload, 'the payload'), 'the payload');
+    const claims = checkClaims(decode(payload, 'the payload'), 'the payload');
     if (!SIGNATURE.test(signature)) {
       const why = /\s/.test(signature)
         ? 'has white space in or after it'
@@ -62,7 +63,7 @@ export function parseToken(text: string): Token {
 }
 
 export async function signToken(signer: Signer, claims: Claims): Promise<string> {
-  const payload = encode(checkShape(Claims, claims, `the ${claims.kind}`));
+  const payload = encode(checkClaims(claims, `the ${claims.kind}`));
   const input = `${OUR_HEADERS[algorithmOf(signer.publicKey)]}.${payload}`;
   const signature = await signer.sign(Buffer.from(input));
   return `${input}.${Buffer.from(signature).toString('base64url')}`;

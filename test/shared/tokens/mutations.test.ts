@@ -1,8 +1,12 @@
 // Seeded damage to tokens, bundles and policies: never a crash, and never another meaning.
+
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { drawTree, idOf, parsePolicy } from '../../../client/verify.js';
+import { CHECKS_BEFORE_COMPILING, checkClaims } from '../../../shared/saproxy/check-claims.js';
+import { Claims } from '../../../shared/saproxy/claims.js';
 import { orRefused } from '../../../shared/saproxy/refusal.js';
+import { checkShape } from '../../../shared/saproxy/shape.js';
 import { openCheques } from '../../support/cheques.js';
 import { claimsOf, encode, payloadOf, resign, twin } from '../../support/forgery.js';
 import { assign, outcome, pay, revoke } from '../../support/realm.js';
@@ -160,6 +164,29 @@ test('whatever claims a key holder signs, the answer is a verdict on exactly tho
     },
   );
   expect(seen).toEqual(expect.arrayContaining(['ok', 'malformed', 'bad_link', 'wrong_recipient']));
+});
+
+test('claims are read and refused alike once their schemas are compiled', async () => {
+  const others = [await realm.receipt(request), await revoke(shop, cheque), realm.root.certificate];
+  const claims = [...tokens, ...others].map(claimsOf);
+  expect(new Set(claims.map(({ kind }) => kind)).size).toBe(Claims.options.length);
+  for (let count = 0; count < CHECKS_BEFORE_COMPILING; count++)
+    for (const each of claims) checkClaims(each, 'it');
+  const edit = edits(claims.flatMap(Object.keys).concat('payment', 'budget', 'final', 'x'), [
+    ...claims.flatMap(Object.values),
+    ...[-1, 0.5, 253_402_300_800, '', '0', 'gbp', '\ud800', '😀'.repeat(256), 'x'.repeat(257)],
+    ...[[], ['pay', 'pay'], [idOf(role), idOf(role)], { '': 'a' }, { 1: 'a' }],
+  ]);
+  const seen = await outcomesOf(6, 5000, [fc.constantFrom(...claims), edit], (each, change) => {
+    const changed = change(each);
+    const read = orRefused(() => checkClaims(changed, 'it'));
+    // As text, since the order of members is signed too.
+    expect(JSON.stringify(read)).toBe(
+      JSON.stringify(orRefused(() => checkShape(Claims, changed, 'it'))),
+    );
+    return read.code ?? 'ok';
+  });
+  expect(seen.sort()).toEqual(['malformed', 'ok']);
 });
 
 test('a damaged policy is refused with a path, or read exactly as written', async () => {
