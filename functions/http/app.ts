@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { type Context, Hono } from 'hono';
 import { problemResponse } from '../../shared/api/problem-response.js';
+import { merge } from '../../shared/saproxy/merge.js';
 import { Refusal, refuse } from '../../shared/saproxy/refusal.js';
 import type { Bank } from '../bank/core/bank.js';
 import type { Success } from '../bank/core/perform.js';
@@ -19,11 +20,11 @@ export interface AppOptions {
 }
 
 /** What is logged of a request. It never has a header, a body or a query. */
-interface Trace {
+type Trace = {
   requestId: string;
   route?: string;
   caller?: string;
-}
+};
 
 /** The same app serves each Lambda function and the local bank. */
 export function createApp(
@@ -72,12 +73,11 @@ export function createApp(
     headers.set('Request-Id', trace.requestId);
     headers.set('Cache-Control', 'no-store');
     headers.set('X-Content-Type-Options', 'nosniff');
-    bank.log[status >= 500 ? 'error' : 'info']('request', {
-      ...trace,
-      status,
-      ...failure,
-      durationMs: Math.round(performance.now() - startedMs),
-    });
+    const durationMs = Math.round(performance.now() - startedMs);
+    bank.log[status >= 500 ? 'error' : 'info'](
+      'request',
+      merge(trace, { status, ...failure, durationMs }),
+    );
     return response;
   };
 

@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { merge } from '../../shared/saproxy/merge.js';
 import { Refusal } from '../../shared/saproxy/refusal.js';
 import { type Engine, Setback } from './engine.js';
 
@@ -26,7 +27,7 @@ export function connect(engine: Engine, overrides?: Partial<Connection>): Connec
 export function withDeadline(connection: Connection): Connection {
   return connection.deadlineMs
     ? connection
-    : { ...connection, deadlineMs: performance.now() + connection.patienceMs };
+    : merge(connection, { deadlineMs: performance.now() + connection.patienceMs });
 }
 
 export function isLate({ deadlineMs = Number.POSITIVE_INFINITY }: Connection): boolean {

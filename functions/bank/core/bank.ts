@@ -1,4 +1,5 @@
 import { randomBytes } from 'node:crypto';
+import { merge } from '../../../shared/saproxy/merge.js';
 import { bankOf } from '../../../shared/saproxy/party.js';
 import { Refusal, refuse } from '../../../shared/saproxy/refusal.js';
 import { trustRoots } from '../../../shared/saproxy/signatures.js';
@@ -110,8 +111,7 @@ export async function begin(bank: Bank, signed: Attempt['signed'] = new Map()): 
   const nowMs = bank.clock();
   const get = createReader(bank.db);
   let record: Promise<PrincipalRecord | undefined> | undefined;
-  return {
-    ...bank,
+  return merge(bank, {
     trust,
     nowMs,
     now: Math.floor(nowMs / 1000),
@@ -123,8 +123,8 @@ export async function begin(bank: Bank, signed: Attempt['signed'] = new Map()): 
       return record;
     },
     signed,
-    fresh: new Set(),
-  };
+    fresh: new Set<string>(),
+  });
 }
 
 export function vaultOf({ vault }: Pick<Bank, 'vault'>): Vault {
