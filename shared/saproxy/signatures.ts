@@ -1,5 +1,5 @@
 import type { KeyObject } from 'node:crypto';
-import { remember, type SignatureCache } from './cache.js';
+import { type Memory, recall, remember } from './cache.js';
 import type { ClaimsOf } from './claims.js';
 import { algorithmOf, importKey, type PublicKey, signatureHolds } from './keys.js';
 import { realmOf, rootOf } from './party.js';
@@ -11,14 +11,15 @@ import { is, type Roots, type Tree, type TreeNode } from './tree.js';
 const imported = new WeakMap<PublicKey, KeyObject>();
 
 /** Checks each signature up to a trusted root. Trust is judged afresh even for cached tokens. */
-export function checkSignatures({ nodes }: Tree, roots: Roots, cache?: SignatureCache): void {
+export function checkSignatures({ nodes }: Tree, trust: Memory & { roots: Roots }): void {
+  const { roots } = trust;
   for (const node of nodes) {
     if (is(node, 'certificate')) checkIssuer(node, roots);
     const { token } = node;
-    if (roots.get(node.id) === token || cache?.get(token.text) === token) continue;
+    if (roots.get(node.id) === token || recall(trust, token.text) === token) continue;
     checkSignature(token, node.signerKey);
     if (token.claims.kind === 'certificate') keyObjectOf(token, token.claims.key);
-    if (cache) remember(cache, token);
+    remember(trust, token);
   }
 }
 

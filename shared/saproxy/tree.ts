@@ -1,5 +1,4 @@
 import { splitBundle } from './bundle.js';
-import type { SignatureCache } from './cache.js';
 import type { Claims, ClaimsOf, Kind } from './claims.js';
 import type { PublicKey } from './keys.js';
 import { LIMITS } from './limits.js';
@@ -52,10 +51,14 @@ export function is<K extends Kind>(node: TreeNode | undefined, kind: K): node is
 }
 
 /** Parses a bundle and follows every pointer, visiting each token once. */
-export function buildTree(bundle: string, roots: Roots, cache?: SignatureCache): Tree {
+export function buildTree(
+  bundle: string,
+  roots: Roots,
+  known?: (text: string) => Token | undefined,
+): Tree {
   const tokens = new Map<string, Token>();
   for (const text of splitBundle(bundle)) {
-    const token = cache?.get(text) ?? parseToken(text);
+    const token = known?.(text) ?? parseToken(text);
     if (tokens.has(token.id))
       refuse('malformed', 'the bundle repeats a token', { token: token.id });
     tokens.set(token.id, token);

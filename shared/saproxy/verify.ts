@@ -1,6 +1,6 @@
 import { type Action, actionOf } from './action.js';
 import { checkAllowed, fittingRules, isNamed, type PolicyFunction } from './authorise.js';
-import type { SignatureCache } from './cache.js';
+import { type Memory, recall } from './cache.js';
 import { checkForms, chequeOf, consentsOf } from './forms.js';
 import { checkLinks, type Held } from './links.js';
 import { type Party, partyKey } from './party.js';
@@ -13,9 +13,8 @@ import { actsAs, buildTree, bundleOf, is, type Roots, type Tree, type TreeNode }
 import { checkDates, checkNotRevoked, inForce, type Window, windowOf } from './validity.js';
 import { describeParty } from './words.js';
 
-export interface Trust {
+export interface Trust extends Memory {
   roots: Roots;
-  cache?: SignatureCache;
 }
 
 export interface Circumstances {
@@ -53,14 +52,10 @@ export function verify(
  * Steps 1 to 3, which depend on the text alone: shape, pointers and signatures. Tokens that are
  * `parsed` already, by their text, still have their signatures checked.
  */
-export function openTree(
-  bundle: string,
-  { roots, cache }: Trust,
-  parsed: Map<string, Token> | undefined = cache,
-): Tree {
-  const tree = buildTree(bundle, roots, parsed);
+export function openTree(bundle: string, trust: Trust, parsed?: ReadonlyMap<string, Token>): Tree {
+  const tree = buildTree(bundle, trust.roots, (text) => parsed?.get(text) ?? recall(trust, text));
   checkForms(tree);
-  checkSignatures(tree, roots, cache);
+  checkSignatures(tree, trust);
   return tree;
 }
 

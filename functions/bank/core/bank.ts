@@ -107,7 +107,7 @@ export function createBank({
 }
 
 export async function begin(bank: Bank, signed: Attempt['signed'] = new Map()): Promise<Attempt> {
-  const trust = await bank.trust();
+  const trust: Trust = merge(await bank.trust(), { checked: new Map() });
   const nowMs = bank.clock();
   const get = createReader(bank.db);
   let record: Promise<PrincipalRecord | undefined> | undefined;

@@ -1,5 +1,6 @@
 import { suspendableIn } from '../../../shared/payments/suspension.js';
 import { idOf, joinBundles, splitBundle } from '../../../shared/saproxy/bundle.js';
+import { recall } from '../../../shared/saproxy/cache.js';
 import type { Kind } from '../../../shared/saproxy/claims.js';
 import { LIMITS } from '../../../shared/saproxy/limits.js';
 import { checkLinks } from '../../../shared/saproxy/links.js';
@@ -45,7 +46,7 @@ async function bankCertificate(attempt: Attempt, id: string): Promise<TokenRecor
 
 /** Adds to a stored token all that is beneath it. It asks nobody's leave, so no caller's bundle comes here. */
 async function complete(attempt: Attempt, bundle: string): Promise<Token[]> {
-  const { roots, cache } = attempt.trust;
+  const { trust } = attempt;
   const found = new Map<string, Token>();
   let fresh: string[] = splitBundle(bundle);
   for (
@@ -53,11 +54,11 @@ async function complete(attempt: Attempt, bundle: string): Promise<Token[]> {
     fresh.length > 0 && depth <= LIMITS.treeDepth && found.size <= LIMITS.bundleTokens;
     depth++
   ) {
-    const tokens = fresh.map((text) => cache?.get(text) ?? parseToken(text));
+    const tokens = fresh.map((text) => recall(trust, text) ?? parseToken(text));
     for (const token of tokens) found.set(token.id, token);
     const wanted = new Set(tokens.flatMap(({ claims }) => pointersOf(claims).map(({ id }) => id)));
     const lacking = [...wanted]
-      .filter((id) => !found.has(id) && !roots.has(id))
+      .filter((id) => !found.has(id) && !trust.roots.has(id))
       .slice(0, LIMITS.bundleTokens);
     const isBanks = (id: string): boolean =>
       tokens.some(({ claims }) => claims.kind === 'guarantee' && claims.iss === id);

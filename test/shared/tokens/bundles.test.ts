@@ -53,7 +53,7 @@ test.each([
   ['cheque', 500, 0],
 ])('the cache keeps small tokens that recur: of a %s of %i bytes, %i', (kind, bytes, kept) => {
   const cache = new Map();
-  remember(cache, { text: 'x'.repeat(bytes), claims: { kind } });
+  remember({ cache }, { text: 'x'.repeat(bytes), claims: { kind } });
   expect(cache.size).toBe(kept);
 });
 

@@ -144,19 +144,30 @@ describe('the cache of checked signatures', () => {
     return trust;
   };
 
-  test('does not vouch for the same id under another signature, or remember one that failed', () => {
-    const trust = warm();
-    for (const token of [...bundle.split('~'), ...bundle.split('~')]) {
-      const forged = bundle.replace(signatureOf(token), signatureOf(bob.certificate));
-      expect(verify(forged, trust, circumstances)).toMatchObject({
-        code: 'bad_signature',
-        token: idOf(token),
-      });
-    }
-  });
+  const checkedInOneCall = () => {
+    const trust = { roots: trustRoots(realm.roots), checked: new Map() };
+    const { top } = verify(bundle, trust, circumstances);
+    expect(verify(bundle, trust, circumstances).top.token).toBe(top.token);
+    return trust;
+  };
+  const memories = [warm, checkedInOneCall];
 
-  test('does not vouch for trust, dates or revocation', () => {
-    const trust = warm();
+  test.each(memories)(
+    'does not vouch for another signature, or remember one that failed (%#)',
+    (memory) => {
+      const trust = memory();
+      for (const token of [...bundle.split('~'), ...bundle.split('~')]) {
+        const forged = bundle.replace(signatureOf(token), signatureOf(bob.certificate));
+        expect(verify(forged, trust, circumstances)).toMatchObject({
+          code: 'bad_signature',
+          token: idOf(token),
+        });
+      }
+    },
+  );
+
+  test.each(memories)('does not vouch for trust, dates or revocation (%#)', (memory) => {
+    const trust = memory();
     const judge = (...changes) =>
       outcome(verify(bundle, { ...trust, ...changes[0] }, { ...circumstances, ...changes[1] }));
     expect(judge({ roots: new Map() })).toBe('untrusted_issuer');
@@ -172,7 +183,7 @@ describe('the cache of checked signatures', () => {
   test('does not grow for ever', () => {
     const { cache } = warm();
     const token = cache.get(alice.certificate);
-    for (let count = 0; count < 3000; count++) remember(cache, { ...token, text: `${count}` });
+    for (let count = 0; count < 3000; count++) remember({ cache }, { ...token, text: `${count}` });
     expect(cache.size).toBe(2048);
   });
 });
