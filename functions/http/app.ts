@@ -39,6 +39,11 @@ export function createApp(
       requestId: options.requestIdOf?.(context) ?? randomUUID(),
       route: endpoint?.name,
     };
+    const headers = {
+      'Request-Id': trace.requestId,
+      'Cache-Control': 'no-store',
+      'X-Content-Type-Options': 'nosniff',
+    };
     let response: Response;
     let failure: { code: string; error?: unknown } | undefined;
     try {
@@ -60,19 +65,17 @@ export function createApp(
         body,
         trace,
       };
-      response = await answer(call, context, options);
+      response = answer(endpoint, await run(call, context, options), headers);
     } catch (error) {
       const refusal =
         error instanceof Refusal
           ? error
           : new Refusal('internal', 'the service failed; its log has the cause');
       response = problemResponse(refusal, trace.requestId);
+      for (const [name, value] of Object.entries(headers)) response.headers.set(name, value);
       failure = { code: refusal.code, error: response.status >= 500 ? error : undefined };
     }
-    const { status, headers } = response;
-    headers.set('Request-Id', trace.requestId);
-    headers.set('Cache-Control', 'no-store');
-    headers.set('X-Content-Type-Options', 'nosniff');
+    const { status } = response;
     const durationMs = Math.round(performance.now() - startedMs);
     bank.log[status >= 500 ? 'error' : 'info'](
       'request',
@@ -89,9 +92,12 @@ export function createApp(
   return app.notFound((context) => handle(context));
 }
 
-async function answer(call: Call, context: Context, options: AppOptions): Promise<Response> {
-  const { route } = call.endpoint;
-  const outcome = await run(call, context, options);
+/** Headers that are given whole go out as they are, with no `Headers` object made for them. */
+function answer(
+  { route }: Endpoint,
+  outcome: Success<unknown>,
+  headers: Record<string, string>,
+): Response {
   const { body, replayed, status = route.status ?? 200 } = outcome;
   return new Response(typeof body === 'string' ? body : JSON.stringify(body), {
     status,
@@ -99,6 +105,7 @@ async function answer(call: Call, context: Context, options: AppOptions): Promis
       'Content-Type': 'application/json',
       ...outcome.headers,
       ...(replayed && { 'Idempotent-Replayed': 'true' }),
+      ...headers,
     },
   });
 }
