@@ -3,7 +3,7 @@ import { readPolicy } from '../functions/bank/authority/policies.js';
 import { keys } from '../functions/store/layout.js';
 import type { AssertionRecord } from '../functions/store/passkey-records.js';
 import { objectiveId } from '../shared/api/objective-id.js';
-import { authorityIn } from '../shared/api/principals.js';
+import { authorityIn } from '../shared/api/own-principals.js';
 import type { Route } from '../shared/api/route.js';
 import { type RouteName, routes } from '../shared/api/routes/all.js';
 import { chosenDates } from '../shared/drafting/dates.js';

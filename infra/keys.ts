@@ -8,7 +8,7 @@ import {
 } from 'aws-cdk-lib/aws-iam';
 import { Key, KeySpec, KeyUsage } from 'aws-cdk-lib/aws-kms';
 import { Construct } from 'constructs';
-import { authorityIn } from '../shared/api/principals.js';
+import { authorityIn } from '../shared/api/own-principals.js';
 import type { Settings } from './functions.js';
 import type { FunctionName, Roles } from './roles.js';
 

@@ -1,7 +1,8 @@
 // The customers in a file, checked against each other.
 import type * as z from 'zod';
 import { lowerCase } from '../../client/input.js';
-import { isReserved, ProfileChange } from '../../shared/api/principals.js';
+import { isReserved } from '../../shared/api/own-principals.js';
+import { ProfileChange } from '../../shared/api/principals.js';
 import { AccountId, Name } from '../../shared/saproxy/party.js';
 import { narrow, readCurrency, wrong } from './cells.js';
 import type { Item } from './plan.js';

@@ -4,18 +4,6 @@ import { Name, Principal, PrincipalOrName } from '../saproxy/party.js';
 import { line, Paging, Timestamp } from './fields.js';
 import { Invitation } from './passkeys.js';
 
-/** The service's own joint action authority (paper, 5). */
-export const JOINT_AUTHORITY = 'joint-authority';
-
-export function authorityIn(realm: string): string {
-  return `${JOINT_AUTHORITY}@${realm}`;
-}
-
-/** Whether a principal is one of the service's own, which nobody can enrol or call as. */
-export function isReserved(principal: string): boolean {
-  return ['root', 'bank', JOINT_AUTHORITY].some((name) => principal.startsWith(`${name}@`));
-}
-
 export const Discovery = z.object({
   realm: Name,
   roots: z.array(z.string()),

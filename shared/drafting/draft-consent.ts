@@ -1,6 +1,6 @@
 import type * as z from 'zod';
 import { objectiveId } from '../api/objective-id.js';
-import { authorityIn } from '../api/principals.js';
+import { authorityIn } from '../api/own-principals.js';
 import type { ConsentFields } from '../api/tokens.js';
 import { accountOf, type ClaimsOf, mergeDetails } from '../saproxy/claims.js';
 import type { Draft } from '../saproxy/issue.js';

@@ -1,4 +1,4 @@
-import { isReserved } from '../api/principals.js';
+import { isReserved } from '../api/own-principals.js';
 import type { Kind } from '../saproxy/claims.js';
 import { beneath, is, type TreeNode } from '../saproxy/tree.js';
 

@@ -1,6 +1,6 @@
 import type { PolicyVersion } from '../../../shared/api/accounts.js';
 import { type Page, type Paging, timestamp } from '../../../shared/api/fields.js';
-import { isReserved } from '../../../shared/api/principals.js';
+import { isReserved } from '../../../shared/api/own-principals.js';
 import { ACCOUNT_PREFIX, accountObject } from '../../../shared/saproxy/claims.js';
 import { parsePolicy } from '../../../shared/saproxy/feasibility.js';
 import { canonicalJson } from '../../../shared/saproxy/json.js';

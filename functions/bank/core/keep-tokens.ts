@@ -1,6 +1,6 @@
 // Tokens going into the table, and onto the lists of those who gave and got them.
 
-import { isReserved } from '../../../shared/api/principals.js';
+import { isReserved } from '../../../shared/api/own-principals.js';
 import { chequeOf } from '../../../shared/saproxy/forms.js';
 import { LIMITS } from '../../../shared/saproxy/limits.js';
 import { type Party, partyKey } from '../../../shared/saproxy/party.js';

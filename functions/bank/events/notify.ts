@@ -1,6 +1,6 @@
 import type { Event, EventType } from '../../../shared/api/events.js';
 import { timestamp } from '../../../shared/api/fields.js';
-import { isReserved } from '../../../shared/api/principals.js';
+import { isReserved } from '../../../shared/api/own-principals.js';
 import { realmOf } from '../../../shared/saproxy/party.js';
 import { sha256 } from '../../../shared/saproxy/token.js';
 import { keys } from '../../store/layout.js';

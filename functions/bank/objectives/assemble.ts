@@ -1,6 +1,6 @@
 // The joint action authority puts a request together from the consents that it has collected.
 
-import { authorityIn, JOINT_AUTHORITY } from '../../../shared/api/principals.js';
+import { authorityIn, JOINT_AUTHORITY } from '../../../shared/api/own-principals.js';
 import { checkRoomForReceipt } from '../../../shared/payments/room.js';
 import { CLOCK_SKEW_SECONDS } from '../../../shared/saproxy/limits.js';
 import { budgetsIn } from '../../../shared/saproxy/rights.js';

@@ -1,7 +1,7 @@
 // The joint action authority (paper, 3 and 5): it matches consents into groups.
 
 import type { Objective } from '../../../shared/api/actions.js';
-import { authorityIn } from '../../../shared/api/principals.js';
+import { authorityIn } from '../../../shared/api/own-principals.js';
 import type { Consent } from '../../../shared/api/tokens.js';
 import { objectiveOf } from '../../../shared/saproxy/action.js';
 import { fittingRules, isNamed } from '../../../shared/saproxy/authorise.js';

@@ -3,7 +3,7 @@
 import type { Objective } from '../../../shared/api/actions.js';
 import type { EventType } from '../../../shared/api/events.js';
 import { objectiveId } from '../../../shared/api/objective-id.js';
-import { authorityIn } from '../../../shared/api/principals.js';
+import { authorityIn } from '../../../shared/api/own-principals.js';
 import type { ObjectiveTerms } from '../../../shared/drafting/look-ups.js';
 import {
   type Choice,

@@ -1,4 +1,4 @@
-import { isReserved } from '../../../shared/api/principals.js';
+import { isReserved } from '../../../shared/api/own-principals.js';
 import { qualify } from '../../../shared/saproxy/party.js';
 import { refuse } from '../../../shared/saproxy/refusal.js';
 import { keys } from '../../store/layout.js';

@@ -1,9 +1,9 @@
 // What an operator does for principals.
-import {
-  isReserved,
-  type PrincipalDetails,
-  type PrincipalWithKey,
-  type ProfileChange,
+import { isReserved } from '../../../shared/api/own-principals.js';
+import type {
+  PrincipalDetails,
+  PrincipalWithKey,
+  ProfileChange,
 } from '../../../shared/api/principals.js';
 import { CLOCK_SKEW_SECONDS } from '../../../shared/saproxy/limits.js';
 import { qualify, realmOf, rootOf } from '../../../shared/saproxy/party.js';

@@ -1,11 +1,11 @@
 // What an operator knows a principal by. It is an item apart from the principal's own, which a
 // function of an earlier release rewrites whole.
 import { type Page, timestamp } from '../../../shared/api/fields.js';
-import {
-  type DisplayName,
-  isReserved,
-  type PrincipalDetails,
-  type ProfileChange,
+import { isReserved } from '../../../shared/api/own-principals.js';
+import type {
+  DisplayName,
+  PrincipalDetails,
+  ProfileChange,
 } from '../../../shared/api/principals.js';
 import { qualify } from '../../../shared/saproxy/party.js';
 import { refuse } from '../../../shared/saproxy/refusal.js';

@@ -1,4 +1,4 @@
-import { authorityIn } from '../../../shared/api/principals.js';
+import { authorityIn } from '../../../shared/api/own-principals.js';
 import { DEFAULT_LIFETIME_SECONDS } from '../../../shared/payments/lifetimes.js';
 import { idOf } from '../../../shared/saproxy/bundle.js';
 import { selfSign } from '../../../shared/saproxy/issue.js';
