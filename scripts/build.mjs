@@ -5,20 +5,8 @@ import { once } from 'node:events';
 import { chmodSync, cpSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { build } from 'esbuild';
 import { hashSources, readStamp, writeStamp } from './build-stamp.mjs';
+import { FOR_LAMBDA, FOR_NODE, PRUNED } from './bundling.mjs';
 import { noticesFor } from './notices.mjs';
-
-const FOR_NODE = {
-  bundle: true,
-  platform: 'node',
-  target: 'node20',
-  logLevel: 'warning',
-  metafile: true,
-};
-
-// What CommonJS is left in a bundle still calls `require` for Node's own modules.
-const WITH_REQUIRE = {
-  js: "import{createRequire as makeRequire}from'node:module';const require=makeRequire(import.meta.url);",
-};
 
 async function buildLibrary() {
   const tsc = spawn('tsc -p tsconfig.build.json', { shell: true, stdio: 'inherit' });
@@ -27,13 +15,9 @@ async function buildLibrary() {
   chmodSync('dist/cli/main.js', 0o755);
   // Bundled, the WebAuthn library is 0.3 MB. As a dependency it would add 7 MB to every install.
   return build({
-    ...FOR_NODE,
+    ...PRUNED,
     entryPoints: ['functions/keys/webauthn.ts'],
     outfile: 'dist/functions/keys/webauthn.js',
-    minify: true,
-    format: 'esm',
-    mainFields: ['module', 'main'],
-    banner: WITH_REQUIRE,
   });
 }
 
@@ -53,17 +37,9 @@ function buildConstruct() {
 /** Each function is deployed as its own folder, so none may share a chunk with another. */
 function buildFunction(file) {
   return build({
-    ...FOR_NODE,
+    ...FOR_LAMBDA,
     entryPoints: { index: `functions/handlers/${file}` },
     outdir: `dist/lambda/${file.slice(0, -'.ts'.length)}`,
-    outExtension: { '.js': '.mjs' },
-    minify: true,
-    format: 'esm',
-    // The SDK's ES modules can be pruned to the commands in use, and its CommonJS cannot.
-    mainFields: ['module', 'main'],
-    banner: WITH_REQUIRE,
-    // What the SDK imports on demand, such as single sign-on, then costs a cold start nothing.
-    splitting: true,
   });
 }
 
