@@ -18,6 +18,9 @@ console.log(JSON.stringify({ statusCode, ms: performance.now() - startedMs }));
 process.exit();
 `;
 
+/** DynamoDB Local is slow until Java has compiled it, and no earlier measure has used this one. */
+const WARMING_PAYMENTS = 160;
+
 interface Start {
   ms: number;
   peakMegabytes: number;
@@ -51,8 +54,7 @@ export async function measure(workshop: Workshop): Promise<Figure[]> {
   };
   const redemption = async (): Promise<Wire> =>
     redemptionOf(payee, payer, await guaranteed(payer, payee));
-  // DynamoDB Local is slow until Java has compiled it.
-  for (let count = 0; count < 50; count++)
+  for (let count = 0; count < WARMING_PAYMENTS; count++)
     await payee.client.redeem({ bundle: await guaranteed(payer, payee) });
 
   const sample = await redemption();
@@ -63,7 +65,7 @@ export async function measure(workshop: Workshop): Promise<Figure[]> {
       pruned: () => start(pruned, sample, 200),
       payment: async () => start(redeem, await redemption(), 201),
     },
-    { warmUp: 2, rounds: 15 },
+    { warmUp: 2, rounds: 21 },
   );
   const ms = (side: keyof typeof starts): number[] => starts[side].map((each) => each.ms);
   const unit = 'times';
