@@ -78,7 +78,9 @@ export const Cheque = ChequeSummary.extend({
   consents: z
     .array(Bundle)
     .optional()
-    .describe('Of an issued cheque: the consents that it needs, so far.'),
+    .describe(
+      'The consents that an issued cheque needs, so far. Shown until a minute past its expiry.',
+    ),
   refundable: z
     .object({ account: AccountId, to: Principal, amount: Balance })
     .optional()

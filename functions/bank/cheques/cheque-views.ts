@@ -3,6 +3,7 @@ import type { ChequeStep, ChequeSummary } from '../../../shared/api/cheques.js';
 import { timestamp } from '../../../shared/api/fields.js';
 import { type ChequeState, expiresAt, statusAt } from '../../../shared/payments/cheque.js';
 import { actionOf, agreedIn } from '../../../shared/saproxy/action.js';
+import { CLOCK_SKEW_SECONDS } from '../../../shared/saproxy/limits.js';
 import type { TreeNode } from '../../../shared/saproxy/tree.js';
 import { keys } from '../../store/layout.js';
 import { type Attempt, isVerdict } from '../core/bank.js';
@@ -14,6 +15,21 @@ import { summariseCheque } from './cheque-record.js';
 export async function weighIssued(attempt: Attempt, cheque: TreeNode<'cheque'>): Promise<Weighed> {
   const found = await loadCase(attempt, cheque);
   return weigh(attempt, found, await collectedConsents(attempt, found));
+}
+
+/**
+ * The consents of a cheque that expired a moment ago. A signer builds on them, and what it signs may
+ * be judged by a clock that is behind this one.
+ */
+export async function lastConsents(
+  attempt: Attempt,
+  state: ChequeState,
+): Promise<TreeNode<'consent'>[] | undefined> {
+  const end = expiresAt(state);
+  const isInDoubt = state.status === 'issued' && attempt.now < end + CLOCK_SKEW_SECONDS;
+  if (!isInDoubt || state.consents.length === 0) return undefined;
+  const { top } = await loadTree<'cheque'>(attempt, state.id);
+  return (await weighIssued({ ...attempt, now: end - 1 }, top)).consents;
 }
 
 /** The voices on the record of a cheque that is no longer being decided. */

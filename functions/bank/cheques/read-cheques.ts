@@ -17,7 +17,13 @@ import { chequesOn } from './account-cheques.js';
 import { isPartyOrReader, maySeeCheque } from './cheque-access.js';
 import { missingIn } from './cheque-case.js';
 import { summariseCheque } from './cheque-record.js';
-import { agreedOnRecord, timelineOf, viewListed, weighIssued } from './cheque-views.js';
+import {
+  agreedOnRecord,
+  lastConsents,
+  timelineOf,
+  viewListed,
+  weighIssued,
+} from './cheque-views.js';
 import { findWithTerms } from './refund-access.js';
 
 export async function getCheque(
@@ -56,8 +62,10 @@ export async function viewCheque(attempt: Attempt, state: ChequeState): Promise<
   const summary = summariseCheque(state, attempt.now);
   const { top } = await loadTree(attempt, state.guarantee?.id ?? state.id);
   const bundle = bundleOf(top);
-  if (summary.status !== 'issued' || !is(top, 'cheque'))
-    return { ...summary, bundle, agreed: await agreedOnRecord(attempt, state) };
+  if (summary.status !== 'issued' || !is(top, 'cheque')) {
+    const consents = (await lastConsents(attempt, state))?.map(bundleOf);
+    return { ...summary, bundle, consents, agreed: await agreedOnRecord(attempt, state) };
+  }
   const weighed = await weighIssued(attempt, top);
   const consents = weighed.consents.map(bundleOf);
   return {

@@ -61,6 +61,18 @@ describe.each(['hosted', 'ES256'])('with %s keys', (key) => {
     },
   );
 
+  it('shows the consents to a cheque while a slower clock could still take it', async () => {
+    await setRules(each(dee, don));
+    const id = await write(dee, 60, { expiresAt: bank.time(100) });
+    const { bundle } = await don.consent({ cheque: id });
+    bank.advance(101);
+    const lapsed = await shop.getCheque({ id });
+    expect(lapsed).toMatchObject({ status: 'expired', consents: [bundle] });
+    expect(await codeOf(shop.redeem({ cheque: id }))).toBe('expired');
+    bank.advance(60);
+    expect(await shop.getCheque({ id })).not.toHaveProperty('consents');
+  });
+
   describe.each([false, true])('under two rules (swapped: %s)', (swapped) => {
     let grant;
     beforeEach(async () => {

@@ -173,8 +173,6 @@ export const chequeRules = {
       const outspent = cheque.consents.some((consent) => hasRacingBudget(m, consent));
       m.mayRefuse(outspent, 'budget_exceeded', 'not_authorised');
       m.mayRefuse(m.isRacing(account.policy), 'not_authorised');
-      // It is shown none if the clock that answers has the cheque as expired already.
-      m.mayRefuse(m.isPast(cheque.exp) && cheque.consents.length, 'not_authorised');
     }
     return (answer) => {
       m.expect([answer.amount, answer.into], [amount, into.id]);
