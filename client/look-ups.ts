@@ -1,5 +1,6 @@
 // For a self-held key: what drafting needs to find out, asked of the bank over HTTP.
 
+import type { Cheque } from '../shared/api/cheques.js';
 import type { HeldRole } from '../shared/api/tokens.js';
 import {
   ifNotFound,
@@ -9,19 +10,28 @@ import {
 } from '../shared/drafting/look-ups.js';
 import { rolesCalledFor } from '../shared/drafting/roles-to-show.js';
 import { refuseRefund } from '../shared/payments/refund.js';
+import { splitBundle } from '../shared/saproxy/bundle.js';
 import { Principal } from '../shared/saproxy/party.js';
-import { Refusal } from '../shared/saproxy/refusal.js';
+import { Refusal, refuse } from '../shared/saproxy/refusal.js';
 import type { Api } from './api.js';
 
+type Query = { id: string; as?: string; proofs?: string };
+
 export function lookUpsOver(api: Api, name: string): LookUps {
+  // One who may only refund a cheque is shown its token alone, on which nothing else can rest.
+  const getWhole = async (query: Query): Promise<Cheque> => {
+    const cheque = await api.getCheque(query);
+    const isFace = cheque.refundable && splitBundle(cheque.bundle).length === 1;
+    return isFace ? refuse('not_found', `there is no cheque ${query.id}`) : cheque;
+  };
   return {
     proof: async (id, named) =>
       ((await showing(api.getGrant, id, named).catch(ifNotFound)) ?? (await api.getConsent({ id })))
         .bundle,
     role: async (id) => (await api.getRole({ id })).bundle,
     target: async (id, named) =>
-      (await showing(api.getCheque, id, named).catch(ifNotFound))?.bundle ?? id,
-    cheque: (id, named) => showing(api.getCheque, id, named),
+      (await showing(getWhole, id, named).catch(ifNotFound))?.bundle ?? id,
+    cheque: (id, named) => showing(getWhole, id, named),
     async refundable(id, named) {
       // One who sees the cheque by name may still need its proofs to be shown the terms.
       const query = { id, ...listed(named) };
@@ -46,7 +56,7 @@ function listed({ as, proofs }: NamedProofs): { as?: string; proofs?: string } {
 
 /** Asks by name first, which any release of the bank understands, and then with the proofs. */
 async function showing<T>(
-  get: (input: { id: string; as?: string; proofs?: string }) => Promise<T>,
+  get: (query: Query) => Promise<T>,
   id: string,
   named: NamedProofs,
 ): Promise<T> {

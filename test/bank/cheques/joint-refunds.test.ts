@@ -1,5 +1,6 @@
 import { beforeAll, describe, expect, it } from 'vitest';
 import { auditTable } from '../../../audit/audit.js';
+import { treeIn } from '../../../shared/drafting/bundles.js';
 import { idOf } from '../../../shared/saproxy/bundle.js';
 import { all, codeOf, gbp, openBank } from '../../support/bank.js';
 import { tally, times } from '../../support/crowd.js';
@@ -44,6 +45,21 @@ describe.each(['hosted', 'ES256'])('a refund that lacks consents, with %s keys',
     expect(paid).toMatchObject({ id, status: 'paid' });
     expect(await ann.refund({ refund: id })).toEqual(paid);
     expect((await alice.funds()).balance).toBe(80);
+  });
+
+  it('gives its signers no other hand in the first cheque, and says so truly', async () => {
+    const { alice, cheque, ann } = await waitingRefund(key);
+    const { bundle } = await alice.getCheque({ id: cheque });
+    const calls = [
+      ann.redeem({ bundle: treeIn(bundle, cheque) }),
+      ann.redeem({ cheque }),
+      ann.consent({ cheque }),
+    ];
+    expect(await Promise.all(calls.map(codeOf))).toEqual([
+      'wrong_recipient',
+      'not_found',
+      'not_found',
+    ]);
   });
 });
 
