@@ -76,7 +76,7 @@ export function checkAmount(
   { cheque: token, amount }: Pick<Payment, 'cheque' | 'amount'>,
   price: Money,
 ): void {
-  const rule = `the cheque is for ${formatMoney(amount)}, not ${formatMoney(price)}`;
-  if (amount.currency !== price.currency) refuse('currency_mismatch', rule, { token });
-  if (BigInt(amount.minor) < BigInt(price.minor)) refuse('rights_exceeded', rule, { token });
+  const rule = (): string => `the cheque is for ${formatMoney(amount)}, not ${formatMoney(price)}`;
+  if (amount.currency !== price.currency) refuse('currency_mismatch', rule(), { token });
+  if (BigInt(amount.minor) < BigInt(price.minor)) refuse('rights_exceeded', rule(), { token });
 }

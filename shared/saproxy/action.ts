@@ -158,7 +158,7 @@ function listener(): (speaker: Speaker) => Voice[] {
     return shown.get(key) === true;
   };
   return (speaker) =>
-    Array.from(originsOf(speaker), ([origin, hands]) => ({
+    [...originsOf(speaker)].map(([origin, hands]) => ({
       principal: origin.signer,
       is: (party) => shows(origin, party),
       token: speaker.id,

@@ -50,7 +50,10 @@ export type BudgetKind = keyof typeof BUDGET_NAMES;
 const BUDGET_KINDS = Object.keys(BUDGET_NAMES) as BudgetKind[];
 
 export function budgetsIn(rights: Pick<Rights, BudgetKind>): { kind: BudgetKind; limit: Money }[] {
-  return BUDGET_KINDS.flatMap((kind) => (rights[kind] ? [{ kind, limit: rights[kind] }] : []));
+  return BUDGET_KINDS.filter((kind) => rights[kind]).map((kind) => ({
+    kind,
+    limit: rights[kind] as Money,
+  }));
 }
 
 /**
