@@ -21,12 +21,13 @@ import { budgetsIn } from '../../../shared/saproxy/rights.js';
 import type { TreeNode } from '../../../shared/saproxy/tree.js';
 import { inForce, windowOf } from '../../../shared/saproxy/validity.js';
 import { keys, positionOf } from '../../store/layout.js';
+import { getSettled } from '../../store/reader.js';
 import type { ObjectiveRecord } from '../../store/records.js';
 import { save, type Write } from '../../store/writes.js';
 import { spentBudgetOf } from '../authority/budgets.js';
 import { serverPolicy } from '../authority/policies.js';
 import { relink } from '../authority/waiting-links.js';
-import type { Attempt } from '../core/bank.js';
+import { type Attempt, Outdated } from '../core/bank.js';
 import { heldBy, loadTree, stillValid } from '../core/evidence.js';
 import { notify } from '../events/notify.js';
 
@@ -51,17 +52,21 @@ export async function loadObjective(
   known?: Consent,
 ): Promise<ObjectiveCase> {
   const proposal = known ?? (await loadTree<'consent'>(attempt, record.proposal)).top;
+  const mark = keys.spent(record.server, record.objective);
   const [policy, consents, [request], spent] = await Promise.all([
     serverPolicy(attempt, record.server, proposal.claims.object),
     stillValid<'consent'>(attempt, record.consents, () => record.consents),
     stillValid(attempt, record.request ? [record.request] : [], () => record.consents),
-    attempt.get(keys.spent(record.server, record.objective)),
+    attempt.get(mark),
   ]);
   const found = await withConsents(
     attempt,
     { record, proposal, policy: policy?.policy ?? { rules: [] }, spent: spent !== undefined },
     consents,
   );
+  // Budgets are read after the mark, so what they lack may have just gone on this very objective.
+  if (found.usable.length < consents.length && (await getSettled(attempt.db, mark)))
+    throw new Outdated();
   const relied = request ? consentsOf(request) : [];
   const works =
     relied.every(({ id }) => found.usable.some((consent) => consent.id === id)) &&

@@ -2,22 +2,12 @@
 import { beforeEach, expect, it } from 'vitest';
 import { keys } from '../../../functions/store/layout.js';
 import { codeOf, gbp, openBank } from '../../support/bank.js';
+import { createRival } from '../../support/rival.js';
 
 let bank, acme, ann, ben, shop, rival;
 beforeEach(async () => {
-  bank = await openBank({
-    wrap: (engine) => ({
-      ...engine,
-      async read(refs, ...rest) {
-        const items = await engine.read(refs, ...rest);
-        if (!refs.some(({ pk }) => pk === rival?.pk)) return items;
-        const { act } = rival;
-        rival = undefined;
-        await act();
-        return items;
-      },
-    }),
-  });
+  rival = createRival();
+  bank = await openBank({ wrap: rival.wrap });
   acme = await bank.person('acme', { pounds: 100 });
   ann = await bank.person('ann', { key: 'ES256' });
   ben = await bank.person('ben');
@@ -29,9 +19,7 @@ const needBoth = () =>
     id: acme.account,
     rules: [{ actions: ['pay'], require: { all: [ann.name, ben.name] } }],
   });
-const afterReading = (id, act) => {
-  rival = { pk: keys.cheque(id).pk, act };
-};
+const afterReading = (id, act) => rival.afterReading(keys.cheque(id), act);
 
 it('a repeated consent does not say that a guaranteed cheque still lacks one', async () => {
   await needBoth();
@@ -43,7 +31,7 @@ it('a repeated consent does not say that a guaranteed cheque still lacks one', a
     await ben.revoke({ target });
   });
   expect((await ann.consent({ bundle: own.bundle })).missing).toBeUndefined();
-  expect(rival).toBeUndefined();
+  expect(rival.hasActed()).toBe(true);
 });
 
 it('a repeated refund does not say that it waits once it is paid', async () => {
@@ -58,5 +46,5 @@ it('a repeated refund does not say that it waits once it is paid', async () => {
     await ben.revoke({ target });
   });
   expect((await ann.refund({ bundle })).status).toBe('paid');
-  expect(rival).toBeUndefined();
+  expect(rival.hasActed()).toBe(true);
 });

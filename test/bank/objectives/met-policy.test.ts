@@ -1,14 +1,18 @@
 // Whenever the live consents meet a server's policy there is a request that works.
 import { afterAll, beforeAll, beforeEach, describe, expect, it } from 'vitest';
 import { auditTable } from '../../../audit/audit.js';
+import { keys } from '../../../functions/store/layout.js';
+import { createReader } from '../../../functions/store/reader.js';
 import { all, codeOf, gbp, openBank } from '../../support/bank.js';
 import { times } from '../../support/crowd.js';
+import { createRival } from '../../support/rival.js';
 import { itemsIn } from '../../support/table.js';
 
 const DAY = 86_400;
 
 describe.each(['hosted', 'ES256'])('two of three, with %s keys', (key) => {
   let bank, cloud, dee, don, dan, kim, grant;
+  const rival = createRival();
   const rent = (object = 'rack') => ({ object, rights: { actions: ['rent'], amount: gbp(60) } });
   const propose = (person, more) => person.consent({ server: cloud.name, ...rent(), ...more });
   const decide = ({ request }) => codeOf(cloud.decide({ request }));
@@ -22,7 +26,7 @@ describe.each(['hosted', 'ES256'])('two of three, with %s keys', (key) => {
   };
 
   beforeAll(async () => {
-    bank = await openBank();
+    bank = await openBank({ wrap: rival.wrap });
   });
   afterAll(async () => expect((await auditTable(bank.core.db)).findings).toEqual([]));
   beforeEach(async () => {
@@ -70,6 +74,17 @@ describe.each(['hosted', 'ES256'])('two of three, with %s keys', (key) => {
       expect(await decide(seen)).toBe('ok');
     },
   );
+
+  it('does not take the budget that its own decision has just spent for a dead request', async () => {
+    const { objective: id } = await propose(dee);
+    const first = await kim.consent({ objective: id, proofs: [grant] });
+    await dan.consent({ objective: id });
+    const { objective } = await createReader(bank.core.db)(keys.objective(id));
+    rival.afterReading(keys.spent(cloud.name, objective), () => decide(first));
+    const seen = await cloud.getObjective({ id });
+    expect(seen).toMatchObject({ status: 'carried_out', request: first.request });
+    expect(await heard(cloud, 'objective.assembled')).toBe(1);
+  });
 
   it('is not held up by a grant that may not be used on this server', async () => {
     const rights = { actions: ['rent'], payees: [kim.name] };
