@@ -44,6 +44,11 @@ async function bankCertificate(attempt: Attempt, id: string): Promise<TokenRecor
     : attempt.get(keys.token(id));
 }
 
+/** A batch read can see half a transaction, and the other half is moments behind. */
+function stillBeingStored(id: string): never {
+  return refuse('unavailable', `the token ${id} is still being stored`);
+}
+
 /** Adds to a stored token all that is beneath it. It asks nobody's leave, so no caller's bundle comes here. */
 async function complete(attempt: Attempt, bundle: string): Promise<Token[]> {
   const { trust } = attempt;
@@ -67,7 +72,7 @@ async function complete(attempt: Attempt, bundle: string): Promise<Token[]> {
         isBanks(id) ? bankCertificate(attempt, id) : attempt.get(keys.token(id)),
       ),
     );
-    fresh = records.flatMap((record) => record?.text ?? []);
+    fresh = lacking.map((id, index) => records[index]?.text ?? stillBeingStored(id));
   }
   return [...found.values()];
 }
@@ -75,9 +80,7 @@ async function complete(attempt: Attempt, bundle: string): Promise<Token[]> {
 /** The tree of a token that a record names. It was stored with that record. */
 export async function loadTree<K extends Kind>(attempt: Attempt, id: string): Promise<Tree<K>> {
   const record = await attempt.get(keys.token(id));
-  // A batch read can see half a transaction, and the other half is moments behind.
-  if (!record) refuse('unavailable', `the token ${id} is still being stored`);
-  const tokens = await complete(attempt, record.text);
+  const tokens = await complete(attempt, record?.text ?? stillBeingStored(id));
   const parsed = new Map(tokens.map((token) => [token.text, token]));
   return openTree(joinBundles([...parsed.keys()]), attempt.trust, parsed) as Tree<K>;
 }

@@ -70,6 +70,25 @@ describe.each(['hosted', 'ES256'])('with %s keys', (key) => {
       expect(beforeRead).toBeUndefined();
     },
   );
+
+  it("a guarantee that sees half of a rival's is told to try again, not that a proof is missing", async () => {
+    const ann = await bank.person('ann', { key: 'ES256', pounds: 9 });
+    const [shop] = await cast(1);
+    const rights = { actions: ['pay'], amount: ann.cheque(shop, 5).amount };
+    const bundle = await ann.sign({ kind: 'cheque', to: shop.name, object: ann.object, rights });
+    const token = `token#${idOf(bundle)}`;
+    let first;
+    beforeRead = (keys, engine) => {
+      if (!keys.some(({ pk }) => pk === token)) return;
+      beforeRead = undefined;
+      return (async () => {
+        first = await shop.guarantee({ bundle });
+        return engine.read(keys.filter(({ pk }) => pk !== token));
+      })();
+    };
+    expect(await codeOf(ann.guarantee({ bundle }))).toBe('unavailable');
+    expect((await ann.guarantee({ bundle })).id).toBe(first.id);
+  });
 });
 
 it('a grant or role first met beneath a cheque is new when its signer sends it', async () => {
