@@ -4,17 +4,24 @@ import { timestamp } from '../../../shared/api/fields.js';
 import { type ChequeState, expiresAt, statusAt } from '../../../shared/payments/cheque.js';
 import { actionOf, agreedIn } from '../../../shared/saproxy/action.js';
 import { CLOCK_SKEW_SECONDS } from '../../../shared/saproxy/limits.js';
+import type { Policy } from '../../../shared/saproxy/policy.js';
 import type { TreeNode } from '../../../shared/saproxy/tree.js';
 import { keys } from '../../store/layout.js';
 import { type Attempt, isVerdict } from '../core/bank.js';
 import { loadTree } from '../core/evidence.js';
 import { collectedConsents, loadCase, missingIn, type Weighed, weigh } from './cheque-case.js';
-import { summariseCheque } from './cheque-record.js';
+import { checkUnmoved, summariseCheque } from './cheque-record.js';
 
 /** An issued cheque's consents as they stand now, under the policy as it stands now. */
-export async function weighIssued(attempt: Attempt, cheque: TreeNode<'cheque'>): Promise<Weighed> {
+export async function weighIssued(
+  attempt: Attempt,
+  cheque: TreeNode<'cheque'>,
+): Promise<Weighed & { policy: Policy }> {
   const found = await loadCase(attempt, cheque);
-  return weigh(attempt, found, await collectedConsents(attempt, found));
+  const weighed = await weigh(attempt, found, await collectedConsents(attempt, found));
+  // What a budget lacks may have just gone on this very cheque.
+  if (weighed.spentBudget) await checkUnmoved(attempt, found.state);
+  return { ...weighed, policy: found.policy.policy };
 }
 
 /**

@@ -16,7 +16,7 @@ import { keys, lists } from '../../store/layout.js';
 import type { PrincipalRecord } from '../../store/records.js';
 import { dormantConsents } from '../authority/collected-consents.js';
 import { partyKeysOf } from '../authority/roles.js';
-import { collectedConsents, loadCase, weigh } from '../cheques/cheque-case.js';
+import { weighIssued } from '../cheques/cheque-views.js';
 import type { Attempt, Outcome } from '../core/bank.js';
 import { stillValid } from '../core/evidence.js';
 import { atMost, idIn, readPage } from '../core/pages.js';
@@ -62,9 +62,7 @@ async function waitingCheque(attempt: Attempt, id: string): Promise<Weighed | un
   if (!state || statusAt(state, attempt.now) !== 'issued') return undefined;
   const [cheque] = await stillValid<'cheque'>(attempt, [id], dueWithCheque);
   if (!cheque) return undefined;
-  const found = await loadCase(attempt, cheque);
-  const consents = await collectedConsents(attempt, found);
-  const { action, verdict } = await weigh(attempt, found, consents);
+  const { action, verdict, consents, policy } = await weighIssued(attempt, cheque);
   const { to, object, rights, details = {} } = cheque.claims;
   const item: Waiting = {
     kind: 'cheque',
@@ -81,7 +79,7 @@ async function waitingCheque(attempt: Attempt, id: string): Promise<Weighed | un
     notBefore: state.nbf > attempt.now + CLOCK_SKEW_SECONDS ? formatSeconds(state.nbf) : undefined,
     expiresAt: formatSeconds(expiresAt(state)),
   };
-  return { item, policy: found.policy.policy, action };
+  return { item, policy, action };
 }
 
 /**

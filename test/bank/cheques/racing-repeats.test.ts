@@ -34,6 +34,17 @@ it('a repeated consent does not say that a guaranteed cheque still lacks one', a
   expect(rival.hasActed()).toBe(true);
 });
 
+it('a reader is not told that a cheque lacks the consent whose budget it has just spent', async () => {
+  await needBoth();
+  const rights = { actions: ['pay'], budget: gbp(15) };
+  const grant = await ben.grant({ to: shop.name, object: acme.object, rights });
+  const { id: cheque } = await ann.writeCheque(acme.cheque(shop, 10));
+  await shop.consent({ cheque, proofs: [grant.id] });
+  afterReading(cheque, () => ann.guarantee({ cheque }));
+  const { status, missing } = await acme.getCheque({ id: cheque });
+  expect([status, missing]).toEqual(['guaranteed', undefined]);
+});
+
 it('a repeated refund does not say that it waits once it is paid', async () => {
   const { cheque, bundle: guarantee } = await shop.pay(shop.cheque(acme, 10));
   expect(await codeOf(acme.redeem({ bundle: guarantee }))).toBe('ok');
