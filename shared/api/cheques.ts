@@ -79,7 +79,7 @@ export const Cheque = ChequeSummary.extend({
     .array(Bundle)
     .optional()
     .describe(
-      'The consents that an issued cheque needs, so far. Shown until a minute past its expiry.',
+      'The consents that an issued cheque needs, so far. Still shown briefly after it expires.',
     ),
   refundable: z
     .object({ account: AccountId, to: Principal, amount: Balance })

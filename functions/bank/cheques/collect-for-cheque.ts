@@ -17,7 +17,14 @@ import {
 import { membersOf } from '../authority/roles.js';
 import { viewToken } from '../authority/token-views.js';
 import type { Attempt, Outcome } from '../core/bank.js';
-import { judge, loadTree, stillValid, tokenRecords, treeOf } from '../core/evidence.js';
+import {
+  judge,
+  loadTree,
+  revokedAmong,
+  stillValid,
+  tokenRecords,
+  treeOf,
+} from '../core/evidence.js';
 import { keepTokens } from '../core/keep-tokens.js';
 import { signedInThisCall } from '../core/signing.js';
 import {
@@ -123,12 +130,21 @@ async function collect(
   };
 }
 
-/** A list of participants falls with its cheque, and those on it are owed the real reason. */
+/** Unless it was withdrawn, those on a list that fell with its cheque are owed the real reason. */
 async function wasListed(attempt: Attempt, found: ChequeCase, own: Action): Promise<boolean> {
-  const [first] = found.state.consents;
-  if (!first) return false;
-  const { participants } = (await loadTree<'consent'>(attempt, first)).top.claims;
-  return own.voices.some(({ principal }) => participants?.includes(principal));
+  const trees = await Promise.all(
+    found.state.consents.map((id) => loadTree<'consent'>(attempt, id)),
+  );
+  const listing = trees
+    .map(({ top }) => top)
+    .filter(({ claims }) =>
+      own.voices.some((voice) => claims.participants?.includes(voice.principal)),
+    );
+  const withdrawn = await revokedAmong(attempt, listing);
+  return bindsParticipants(
+    found,
+    listing.filter(({ id }) => !withdrawn.has(id)),
+  );
 }
 
 /** The consents to a lapsed list of participants, if this one makes the same list bind again. */
