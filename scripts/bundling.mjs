@@ -1,4 +1,5 @@
 // What esbuild is told, for all that runs on Node and for a Lambda function.
+import { createRequire } from 'node:module';
 
 export const FOR_NODE = {
   bundle: true,
@@ -37,6 +38,9 @@ export const FOR_LAMBDA = {
   alias: {
     '@aws-sdk/credential-provider-node': './scripts/lambda/credentials.mjs',
     '@noble/curves/ed25519.js': './scripts/lambda/ed25519.mjs',
+    '@noble/curves/the-real-ed25519.js': createRequire(import.meta.url).resolve(
+      '@noble/curves/ed25519.js',
+    ),
     'node:process': './scripts/lambda/process.mjs',
   },
 };

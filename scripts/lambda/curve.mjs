@@ -1,2 +1,2 @@
-// By its path, since its name leads to the stand-in. Naming one export lets the others be pruned.
-export { ed25519 } from '../../node_modules/@noble/curves/ed25519.js';
+// The bundler leads this name past the stand-in. Naming one export lets the others be pruned.
+export { ed25519 } from '@noble/curves/the-real-ed25519.js';
