@@ -12,6 +12,7 @@ const kinds = new Map<unknown, { schema: z.ZodType<Claims>; checks: number }>(
 /** Zod compiles the schema of a kind that comes often. Refusals still come from the schema itself. */
 export function checkClaims(value: unknown, what: string): Claims {
   const kind = kinds.get(Object(value).kind);
-  if (kind && ++kind.checks === CHECKS_BEFORE_COMPILING) kind.schema = z.compile(kind.schema);
+  if (kind && ++kind.checks === CHECKS_BEFORE_COMPILING && !z.config().jitless)
+    kind.schema = z.compile(kind.schema);
   return checkShape(kind?.schema ?? Claims, value, what);
 }

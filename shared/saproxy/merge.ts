@@ -6,6 +6,6 @@
 export function merge<A extends object, const B extends object | undefined>(
   base: A,
   more: B,
-): A & B {
+): Omit<A, keyof B> & B {
   return Object.assign({}, base, more);
 }

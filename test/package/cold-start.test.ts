@@ -42,10 +42,14 @@ it("builds none of the operator's schemas in order to redeem", () => {
 
 it('checks a shape without compiling a parser', async () => {
   const seen = await runBundled(`
+    import { CHECKS_BEFORE_COMPILING, checkClaims } from './shared/saproxy/check-claims.ts';
     import { PublicKey } from './shared/saproxy/keys.ts';
+    import { orRefused } from './shared/saproxy/refusal.ts';
     let compiled = 0;
     globalThis.Function = new Proxy(Function, { construct: (F, text) => (compiled++, new F(...text)) });
     const { success } = PublicKey.safeParse({ kty: 'OKP', crv: 'Ed25519', x: 'A'.repeat(43) });
+    for (let count = 0; count <= CHECKS_BEFORE_COMPILING; count++)
+      orRefused(() => checkClaims({ kind: 'role' }, 'it'));
     console.log(JSON.stringify({ success, compiled }));
   `);
   expect(seen).toEqual({ success: true, compiled: 0 });
