@@ -9,6 +9,7 @@ import { partyKey } from '../../../shared/saproxy/party.js';
 import { refuse } from '../../../shared/saproxy/refusal.js';
 import { partiesOf } from '../../../shared/saproxy/requirement.js';
 import type { Tree, TreeNode } from '../../../shared/saproxy/tree.js';
+import { inForce } from '../../../shared/saproxy/validity.js';
 import {
   addConsent,
   dormantConsents,
@@ -130,7 +131,7 @@ async function collect(
   };
 }
 
-/** Unless it was withdrawn, those on a list that fell with its cheque are owed the real reason. */
+/** Those on a list that fell with its cheque, and for no other cause, are owed the real reason. */
 async function wasListed(attempt: Attempt, found: ChequeCase, own: Action): Promise<boolean> {
   const trees = await Promise.all(
     found.state.consents.map((id) => loadTree<'consent'>(attempt, id)),
@@ -140,11 +141,10 @@ async function wasListed(attempt: Attempt, found: ChequeCase, own: Action): Prom
     .filter(({ claims }) =>
       own.voices.some((voice) => claims.participants?.includes(voice.principal)),
     );
-  const withdrawn = await revokedAmong(attempt, listing);
-  return bindsParticipants(
-    found,
-    listing.filter(({ id }) => !withdrawn.has(id)),
-  );
+  const revoked = await revokedAmong(attempt, inForce(...listing));
+  for (const { id } of inForce(found.node)) revoked.delete(id);
+  const kept = listing.filter((consent) => !inForce(consent).some(({ id }) => revoked.has(id)));
+  return bindsParticipants(found, kept);
 }
 
 /** The consents to a lapsed list of participants, if this one makes the same list bind again. */

@@ -86,14 +86,18 @@ describe('on a joint account', () => {
     expect(await codeOf(ann.guarantee({ cheque: cheque.id }))).toBe('ok');
   });
 
-  it('a withdrawn list no longer lets those on it learn what became of the cheque', async () => {
-    const cheque = await ann.writeCheque(acme.cheque(shop, 100));
-    const participants = [ann.name, ben.name, eve.name];
-    const as = [(await ben.listHeldRoles()).items[0].bundle];
-    await ben.revoke({ target: (await consentTo(ben, cheque, { participants, as })).id });
-    await shop.revoke({ target: cheque.id });
-    expect(await codeOf(consentTo(eve, cheque, { participants }))).toBe('not_authorised');
-  });
+  it.each(['consent', 'role'])(
+    'a list whose %s is revoked tells those on it nothing',
+    async (kind) => {
+      const cheque = await ann.writeCheque(acme.cheque(shop, 100));
+      const participants = [ann.name, ben.name, eve.name];
+      const [role] = (await ben.listHeldRoles()).items;
+      const { id } = await consentTo(ben, cheque, { participants, as: [role.bundle] });
+      await (kind === 'role' ? acme.revoke({ target: role.id }) : ben.revoke({ target: id }));
+      await shop.revoke({ target: cheque.id });
+      expect(await codeOf(consentTo(eve, cheque, { participants }))).toBe('not_authorised');
+    },
+  );
 
   it.each([
     ['stopped', ({ id }) => ann.revoke({ target: id })],
