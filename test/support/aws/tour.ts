@@ -107,7 +107,7 @@ export async function tourOperations({ operator, anyone, person }) {
 }
 
 export async function tourRefunds({ person, pay }) {
-  const signer = fileSigner(generateKey());
+  const signer = fileSigner(generateKey('EdDSA'));
   const [alice, clerk, shop] = [
     await person('alice', 500),
     await person('clerk', 0, signer),
