@@ -1,10 +1,8 @@
-// Rounds in which rivals rush at one thing. A rush draws `size` operations from its `types`, or else
-// gives its own `steps`. `among` narrows the choice of cheques, and `next` is the round to follow.
-// `beforeMidnight` moves the clock on to that many seconds before the scene's midnight.
+// Rounds in which rivals rush at one thing.
 import { chooseListing } from './operations/consents.js';
 import { chooseLimits, MANDATE_SECONDS, narrowed } from './operations/grants.js';
-
-export const inTurn = (first, ...rest) => first && { ...first, next: inTurn(...rest) };
+import { inTurn, onJoint, onWard } from './rush.js';
+import { SUSPENDED_ACTIONS, SUSPENSION } from './suspension-rushes.js';
 
 /** Gives a budget that will run out before the account's funds do. */
 function fundAndGrant({ random, world, anyone, account }) {
@@ -21,9 +19,6 @@ const SIGHT = {
   types: ['listSignable', 'listReadable', 'listAccountCheques', 'readAccount', 'readCheque'],
   size: 5,
 };
-
-const onJoint = (size, ...types) => ({ types, size, joint: true, among: 'account' });
-const onWard = (size, ...types) => ({ types, size, ward: true });
 
 /** Signers and their delegates write cheques, and consent while rivals spend the same budgets. */
 export const JOINT_CHEQUES = inTurn(
@@ -61,42 +56,6 @@ export const SHARED_BUDGETS = inTurn(
   onJoint(5, 'writeCheque'),
   onJoint(8, 'consentToCheque'),
   onJoint(6, 'guarantee', 'guarantee', 'redeem'),
-);
-
-/** Someone with a hand in an open cheque is suspended, and the cheques go on without them. */
-function suspendSigner({ random, cheque, anyone }) {
-  const open = cheque(() => true);
-  const tokens = open ? [open, ...open.consents, ...open.grants] : [];
-  return [{ type: 'suspend', op: { name: random.pick(tokens)?.by ?? anyone() } }];
-}
-
-const presentDormant = ({ m }) =>
-  Object.values(m.cheques)
-    .filter((each) => each.status === 'issued' && !each.refunds && m.isDormant(each))
-    .slice(-2)
-    .map(({ id, to }) => ({ type: 'guarantee', op: { id, by: to, form: 'bare' } }));
-
-const reinstateAll = ({ m }) =>
-  Object.values(m.people)
-    .filter(({ suspended }) => suspended)
-    .map(({ name }) => ({ type: 'reinstate', op: { name } }));
-
-export const SUSPENSION = inTurn(
-  { types: ['writeCheque', 'writeCheque', 'deposit'], size: 3 },
-  { steps: suspendSigner },
-  { steps: presentDormant },
-  {
-    types: [
-      'writeCheque',
-      'consentToCheque',
-      'consentToCheque',
-      'guarantee',
-      'redeem',
-      'presentRefund',
-    ],
-    size: 10,
-  },
-  { steps: reinstateAll },
 );
 
 /** One signer lists who must take part in a cheque, and may then withdraw. */
@@ -230,5 +189,6 @@ export const RUSHES = [
   JOINT_ACTIONS,
   SHARED_BUDGETS,
   SUSPENSION,
+  SUSPENDED_ACTIONS,
   LISTS,
 ];

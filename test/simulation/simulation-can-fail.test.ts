@@ -2,8 +2,10 @@
 import { describe, expect, it } from 'vitest';
 import { Setback } from '../../functions/store/engine.js';
 import { memoryEngine } from '../../local/embedded/engine.js';
-import { inTurn, RACES, REFUNDS, REVERSALS, SUSPENSION } from './rushes.js';
+import { inTurn } from './rush.js';
+import { RACES, REFUNDS, REVERSALS } from './rushes.js';
 import { simulate } from './simulate.js';
+import { SUSPENDED_ACTIONS, SUSPENSION } from './suspension-rushes.js';
 
 const withoutConditions = (isUnguarded) => (engine) => ({
   ...engine,
@@ -16,7 +18,7 @@ const withoutConditions = (isUnguarded) => (engine) => ({
 
 const withoutConditionsOn = (pattern) => withoutConditions(({ key }) => pattern.test(key.pk));
 
-/** The bank cannot see who is suspended when it judges a cheque's tree. */
+/** The bank cannot see who is suspended when it judges a tree. */
 const withoutSuspensions = (engine) => ({
   ...engine,
   async read(keys) {
@@ -99,6 +101,12 @@ describe('the simulation fails, with its seed and history, without', { timeout: 
       /already_exists/,
     ],
     ["a look at each signer's suspension", withoutSuspensions, [SUSPENSION], /answers suspended/],
+    [
+      'a look at suspensions in a decision',
+      withoutSuspensions,
+      [SUSPENDED_ACTIONS],
+      /decide .*\n {2}but the model answers suspended/,
+    ],
     [
       'the ending of passkeys',
       withoutEndingPasskeys,

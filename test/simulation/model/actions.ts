@@ -31,7 +31,8 @@ function checkNotSpent(m, objective) {
 
 /** Whether the server would allow an assembled request now. */
 function works(m, matter, request) {
-  if (!m.stands(request) || !isMetBy(matter, request.restsOn)) return false;
+  if (!m.stands(request) || request.restsOn.some(m.isDormant)) return false;
+  if (!isMetBy(matter, request.restsOn)) return false;
   const racing = request.restsOn.filter((each) => hasRacingBudget(m, each));
   const rest = request.restsOn.filter((each) => !racing.includes(each));
   return rest.every((each) => hasRoom(m, each, matter.amount)) && (racing.length === 0 || MAYBE);
@@ -45,10 +46,14 @@ function expectRequest(m, objective, given) {
   if (objective.spent && !given) return;
   const matter = matterOfObjective(m, objective);
   const earlier = objective.request;
-  // A request that ran out of an allowance may have been put aside before that renewed.
+  // A request that ran out of an allowance may have been put aside before that renewed. So may
+  // one that rested on a suspended signer, before the reinstatement.
   const hasRenewed = earlier?.day !== dayOf(m.now) && earlier?.restsOn.some(renews);
   const serves =
-    earlier?.policy === matter.policy && !hasRenewed && works(m, matter, earlier) === true;
+    earlier?.policy === matter.policy &&
+    !hasRenewed &&
+    !earlier.wasDormant &&
+    works(m, matter, earlier) === true;
   if (serves) m.expect(given?.id, earlier.id);
   if (!given) return m.expect({ assembled: false }, { assembled: isMet(m, matter) === true });
   let request = m.tokens[given.id];
@@ -161,9 +166,11 @@ export const actionRules = {
     const { server, policy } = m.ward;
     const { amount } = objective ?? request;
     const tokens = objective ? request.restsOn : [request];
+    m.checkCanCall(by);
     m.refuse(by !== server, 'not_found');
     m.refuse(request.allowed || objective?.spent, 'already_spent');
     m.refuse(!m.stands(request), 'revoked');
+    m.refuse(tokens.some(m.isDormant), 'suspended');
     m.refuse(!objective && m.isPast(request.exp), 'expired');
     const met = objective
       ? isMetBy(matterOfObjective(m, objective), tokens)

@@ -72,7 +72,7 @@ function checkParticipants(m, cheque, matter, offer, listed) {
   const wasListed =
     isLapsing && [...cheque.consents, ...cheque.dropped].some((each) => each.participants);
   m.mayRefuse(wasListed, 'objective_mismatch', 'not_authorised');
-  return (given) => (wasListed && isFirst) || m.expect(given, participants);
+  return (given) => (wasListed && isFirst && !listed) || m.expect(given, participants);
 }
 
 export const chequeSigningRules = {

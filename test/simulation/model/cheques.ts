@@ -76,13 +76,14 @@ function hold(m, cheque, amount) {
 /** A consent falls with its cheque. Once that is guaranteed, the bank keeps only those that it used. */
 export function checkHasConsented(m, cheque, name) {
   const isOwn = ({ by }) => by === name;
-  const counts = m.stands(cheque) && !m.isDormant(cheque) && !m.isPast(cheque.exp);
+  const counts = m.stands(cheque) && !m.isDormant(cheque) && m.isPast(cheque.exp) !== true;
   const kept = {
     issued: counts ? standing(m, matterOfCheque(m, cheque)) : [],
     guaranteed: cheque.used,
   }[cheque.status];
   const isLapsing = cheque.consents.some(isOwn) && (cheque.status !== 'issued' || !counts);
   m.refuse(!kept?.some(isOwn) && (!isLapsing || MAYBE), 'wrong_recipient', 'not_found');
+  m.mayRefuse(cheque.status === 'issued' && m.isPast(cheque.exp), 'wrong_recipient', 'not_found');
 }
 
 function end(m, cheque, status) {

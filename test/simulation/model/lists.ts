@@ -3,9 +3,9 @@
 import { matterOfObjective } from './actions.js';
 import { hasRacingBudget } from './budgets.js';
 import { isOpen, matterOfCheque } from './cheques.js';
-import { isMetBy, live, standing } from './consents.js';
+import { isMetBy, live, rulesOf, standing } from './consents.js';
 import { MAYBE, not } from './model.js';
-import { fitting, inPerson, isNamed } from './policies.js';
+import { couldSign, fitting, inPerson, isNamed } from './policies.js';
 import { checkMayRead, mayRead, maySee, readRulesOf } from './readers.js';
 
 /** docs/limits.md */
@@ -28,8 +28,10 @@ function wasAsked({ askedUnder: [latest, ...raced] = [] }, { policy, amount, ...
   return latest?.version === policy.version && Boolean(asksParticipants || raced.every(names));
 }
 
-/** What is still open may wait for anyone, and must for whoever could complete it in person. */
+/** What is still open may wait for anyone whom it names, and must for whoever could complete it. */
 function waitingRow(m, name, thing, matter, open) {
+  if (!matter.participants?.includes(name) && !couldSign(rulesOf(matter), inPerson(m, name)))
+    return { id: thing.id, may: false };
   // At midnight, each page is read by a clock that may be in either day.
   if (open && matter.consents.some((each) => hasRacingBudget(m, each)))
     return { id: thing.id, may: true };

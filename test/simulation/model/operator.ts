@@ -8,6 +8,8 @@ const setSuspended =
     m.set(m.people[name], { suspended });
     m.touch(m.people[name]);
     m.tell(event, name, name);
+    for (const { request } of Object.values(m.objectives))
+      if (request?.restsOn.some(m.isDormant)) m.set(request, { wasDormant: true });
   };
 
 export const operatorRules = {
