@@ -102,10 +102,10 @@ describe('the simulation fails, with its seed and history, without', { timeout: 
     ],
     ["a look at each signer's suspension", withoutSuspensions, [SUSPENSION], /answers suspended/],
     [
-      'a look at suspensions in a decision',
+      'a look at suspensions in a joint action',
       withoutSuspensions,
       [SUSPENDED_ACTIONS],
-      /decide .*\n {2}but the model answers suspended/,
+      /"requestWorks":false|answers suspended/,
     ],
     [
       'the ending of passkeys',

@@ -137,11 +137,12 @@ export const chequeRules = {
     m.refuse(cheque.refunds, 'not_authorised');
     if (by !== cheque.by && by !== cheque.to) checkHasConsented(m, cheque, by);
     checkOpen(m, cheque);
-    // A call that is under way can finish under the old policy, after a rival met the new one.
-    const matter = matterOfCheque(m, cheque);
-    const isOvertaken =
-      cheque.status === 'guaranteed' && m.isRacing(cheque) && m.isRacing(matter.policy);
-    m.mayRefuse(isOvertaken && !isMetBy(matter, standing(m, matter)), 'not_authorised');
+    // A call that is under way can finish, after a rival met a new policy or a revocation.
+    if (cheque.guaranteedIn === m.round.number) {
+      const matter = matterOfCheque(m, cheque);
+      m.mayRefuse(!isMetBy(matter, standing(m, matter)), 'not_authorised');
+      m.mayRefuse(!m.stands(cheque), 'revoked');
+    }
     if (cheque.status === 'guaranteed') return (answer) => m.expect(answer.id, cheque.guarantee.id);
     if (by !== cheque.by) m.refuse(not(m.isPast(cheque.nbf - EARLY_SECONDS)), 'not_yet_valid');
     checkMaySpend(m, cheque, cheque.amount);
