@@ -4,6 +4,7 @@ import { canonicalJson } from '../../../shared/saproxy/json.js';
 import { CLOCK_SKEW_SECONDS } from '../../../shared/saproxy/limits.js';
 import { refuse } from '../../../shared/saproxy/refusal.js';
 import type { TreeNode } from '../../../shared/saproxy/tree.js';
+import { inForce, windowOf } from '../../../shared/saproxy/validity.js';
 import type { Attempt } from '../core/bank.js';
 import { loadTree } from '../core/evidence.js';
 import { suspendedIn } from '../core/suspended.js';
@@ -75,9 +76,11 @@ function servesFor(earlier: Consent, offered: Consent, now: number): boolean {
   const life = next.exp - next.nbf;
   const isRepeat =
     Math.abs(old.exp - old.nbf - life) <= CLOCK_SKEW_SECONDS && next.exp - old.exp <= life / 10;
+  // Whatever date it bears, a consent ends with what it rests on.
+  const outlasts = old.exp >= windowOf(inForce(offered)).exp;
   const covers =
     Math.max(old.nbf, next.nbf) <= now + CLOCK_SKEW_SECONDS
-      ? old.exp >= next.exp || isRepeat
-      : old.nbf <= next.nbf && old.exp >= next.exp;
+      ? outlasts || isRepeat
+      : old.nbf <= next.nbf && outlasts;
   return covers && gist(earlier) === gist(offered);
 }

@@ -153,6 +153,15 @@ describe('on a joint account', () => {
     expect(await codeOf(ann.guarantee({ cheque: id }))).toBe('not_authorised');
   });
 
+  it('a later date makes no second consent, if the first lasts as long as the cheque can', async () => {
+    const terms = { to: eve.name, object: acme.object, rights: { actions: ['pay'] } };
+    const grant = await ann.grant({ ...terms, expiresAt: bank.time(600) });
+    const more = { proofs: [grant.id], expiresAt: bank.time(DAY) };
+    const { id: cheque } = await eve.writeCheque(acme.cheque(shop, 100, more));
+    const first = await ben.consent({ cheque, expiresAt: bank.time(600) });
+    expect((await ben.consent({ cheque })).id).toBe(first.id);
+  });
+
   it("a director's hosted delegate can consent with the director's voice", async () => {
     const deputy = await bank.person('deputy');
     const grant = await ben.grant({
