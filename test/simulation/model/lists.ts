@@ -80,10 +80,11 @@ function grantRows(m, name, id) {
 export const listRules = {
   browse:
     (m, { known }) =>
-    ({ ids }) => {
+    ({ ids, assembled }) => {
       m.expect(new Set(ids).size, ids.length);
+      // A signer's own look-up can assemble a request that no answer shows.
       m.expect(
-        ids.filter((id) => !known.some((table) => id in m[table])),
+        ids.filter((id) => !assembled.includes(id) && !known.some((table) => id in m[table])),
         [],
       );
     },

@@ -1,3 +1,5 @@
+import { AUTHORITY } from '../model/consents.js';
+import { REALM } from '../world.js';
 import { chooseLook } from './accounts.js';
 import { all } from './answers.js';
 
@@ -34,7 +36,10 @@ export const listOperations = {
       const second =
         first.nextCursor && (await as(name)[list]({ ...query, cursor: first.nextCursor }));
       const items = [...first.items, ...(second?.items ?? [])];
-      return { ids: items.flatMap(({ id, kind }) => (id && kind !== 'objective' ? [id] : [])) };
+      return {
+        ids: items.flatMap(({ id, kind }) => (id && kind !== 'objective' ? [id] : [])),
+        assembled: items.filter(({ from }) => from === `${AUTHORITY}@${REALM}`).map(({ id }) => id),
+      };
     },
   },
 
