@@ -71,16 +71,15 @@ function servesFor(earlier: Consent, offered: Consent, now: number): boolean {
   const gist = ({ signer, claims: { to, as, proofs, participants } }: Consent): string =>
     canonicalJson([signer, to, as?.toSorted(), proofs?.toSorted(), participants?.toSorted()]);
   const [old, next] = [earlier.claims, offered.claims];
+  // Whatever date it bears, a consent ends with what it rests on.
+  const gain = windowOf(inForce(offered)).exp - windowOf(inForce(earlier)).exp;
   // The same call made a little later gives a consent that ends a little later. Made when more than
   // a tenth of the first one's life has gone, it is a renewal.
   const life = next.exp - next.nbf;
-  const isRepeat =
-    Math.abs(old.exp - old.nbf - life) <= CLOCK_SKEW_SECONDS && next.exp - old.exp <= life / 10;
-  // Whatever date it bears, a consent ends with what it rests on.
-  const outlasts = old.exp >= windowOf(inForce(offered)).exp;
+  const isRepeat = Math.abs(old.exp - old.nbf - life) <= CLOCK_SKEW_SECONDS && gain <= life / 10;
   const covers =
     Math.max(old.nbf, next.nbf) <= now + CLOCK_SKEW_SECONDS
-      ? outlasts || isRepeat
-      : old.nbf <= next.nbf && outlasts;
+      ? gain <= 0 || isRepeat
+      : old.nbf <= next.nbf && gain <= 0;
   return covers && gist(earlier) === gist(offered);
 }

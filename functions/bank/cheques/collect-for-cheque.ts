@@ -131,7 +131,7 @@ async function collect(
   };
 }
 
-/** Those on a list that fell with its cheque, and for no other cause, are owed the real reason. */
+/** A list falls with its cheque. Unless it was revoked too, those on it are owed the real reason. */
 async function wasListed(attempt: Attempt, found: ChequeCase, own: Action): Promise<boolean> {
   const trees = await Promise.all(
     found.state.consents.map((id) => loadTree<'consent'>(attempt, id)),

@@ -161,3 +161,20 @@ it('warns a principal that the first release stored, once it is backfilled', asy
   expect(await commit(db, backfillExpiryWarning(stored))).toBe(false);
   expect(backfillExpiryWarning(await read(bank, keys.principal('bank@bank.test')))).toEqual([]);
 });
+
+it('keeps a consent under a renewed certificate beside one that will lapse with the old', async () => {
+  const bank = await openBank();
+  const [acme, ben] = [await bank.person('acme'), await bank.person('ben', { key: 'ES256' })];
+  const rules = [{ actions: ['pay'], require: { all: [acme.name, ben.name] } }];
+  await bank.operator.setAccountPolicy({ id: acme.account, rules });
+  bank.advance(725 * DAY);
+  for (const { name } of [acme, ben]) await bank.operator.recertify({ name });
+  const expiresAt = bank.time(20 * DAY);
+  const { id, bundle, amount } = await acme.writeCheque(acme.cheque(ben, 5, { expiresAt }));
+  const terms = { to: 'bank@bank.test', object: acme.object, rights: { actions: ['pay'], amount } };
+  const underOld = await ben.sign({ kind: 'consent', ...terms, proofs: [bundle] }, { expiresAt });
+  await ben.consent({ bundle: underOld });
+  await ben.consent({ cheque: id });
+  bank.advance(10 * DAY);
+  expect(await acme.getCheque({ id })).not.toHaveProperty('missing');
+});
