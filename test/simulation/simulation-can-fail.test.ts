@@ -5,7 +5,7 @@ import { memoryEngine } from '../../local/embedded/engine.js';
 import { inTurn } from './rush.js';
 import { RACES, REFUNDS, REVERSALS } from './rushes.js';
 import { simulate } from './simulate.js';
-import { SUSPENDED_ACTIONS, SUSPENSION } from './suspension-rushes.js';
+import { SUSPENDED_DECISION, SUSPENSION } from './suspension-rushes.js';
 
 const withoutConditions = (isUnguarded) => (engine) => ({
   ...engine,
@@ -23,7 +23,7 @@ const withoutSuspensions = (engine) => ({
   ...engine,
   async read(keys) {
     const { items, unread } = await engine.read(keys);
-    const isJudging = keys.some(({ pk }) => pk.startsWith('token#'));
+    const isJudging = keys.some(({ pk }) => /^(token|decision)#/.test(pk));
     return { items: items.filter(({ pk }) => !(isJudging && /^suspension#/.test(pk))), unread };
   },
 });
@@ -102,10 +102,10 @@ describe('the simulation fails, with its seed and history, without', { timeout: 
     ],
     ["a look at each signer's suspension", withoutSuspensions, [SUSPENSION], /answers suspended/],
     [
-      'a look at suspensions in a joint action',
+      'a look at suspensions in a decision',
       withoutSuspensions,
-      [SUSPENDED_ACTIONS],
-      /"requestWorks":false|answers suspended/,
+      [SUSPENDED_DECISION],
+      /decide .*\n {2}but the model answers suspended/,
     ],
     [
       'the ending of passkeys',

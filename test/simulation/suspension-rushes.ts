@@ -55,10 +55,16 @@ const decideDormant = (s) =>
     .filter((request) => signedBeneath(request).some(s.m.isDormant))
     .map(({ id }) => ({ type: 'decide', op: { id, by: s.cast.server } }));
 
-export const SUSPENDED_ACTIONS = inTurn(
+const TO_A_DECISION = [
   onWard(6, 'consentToObjective', 'consentToObjective', 'order'),
   { steps: suspendRequester },
   { steps: decideDormant },
+];
+
+export const SUSPENDED_DECISION = inTurn(...TO_A_DECISION, { steps: reinstateAll });
+
+export const SUSPENDED_ACTIONS = inTurn(
+  ...TO_A_DECISION,
   onWard(5, 'consentToObjective', 'consentToObjective', 'readObjective', 'decide', 'order'),
   { steps: reinstateAll },
   onWard(4, 'readObjective', 'decide', 'consentToObjective'),

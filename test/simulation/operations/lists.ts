@@ -38,7 +38,9 @@ export const listOperations = {
       const items = [...first.items, ...(second?.items ?? [])];
       return {
         ids: items.flatMap(({ id, kind }) => (id && kind !== 'objective' ? [id] : [])),
-        assembled: items.filter(({ from }) => from === `${AUTHORITY}@${REALM}`).map(({ id }) => id),
+        assembled: items
+          .filter(({ kind, from }) => kind === 'request' && from === `${AUTHORITY}@${REALM}`)
+          .map(({ id }) => id),
       };
     },
   },
