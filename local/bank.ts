@@ -1,7 +1,6 @@
 import { once } from 'node:events';
 import { createServer, type Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
-import { setImmediate as giveWay } from 'node:timers/promises';
 import { getRequestListener } from '@hono/node-server';
 import type { Hono } from 'hono';
 import { sweep } from '../functions/bank/cheques/sweep.js';
@@ -11,7 +10,6 @@ import { renewCertificates } from '../functions/bank/principals/renew.js';
 import { setUp } from '../functions/bank/principals/set-up.js';
 import { fileVault } from '../functions/keys/file-vault.js';
 import { connect } from '../functions/store/connection.js';
-import type { Engine } from '../functions/store/engine.js';
 import { problemResponse } from '../shared/api/problem-response.js';
 import { EXIT, Failure } from '../shared/failure.js';
 import { Refusal } from '../shared/saproxy/refusal.js';
@@ -84,7 +82,7 @@ export async function startLocalBank(options: LocalBankOptions): Promise<LocalBa
 
     const bank = createBank({
       realm: settings.realm,
-      db: connect(answeringTogether(database.engine), { patienceMs: PATIENCE_MS }),
+      db: connect(database.engine, { patienceMs: PATIENCE_MS }),
       vault: fileVault(folder.keys),
       origin: atLocalhost(url),
       clock,
@@ -112,20 +110,6 @@ export async function startLocalBank(options: LocalBankOptions): Promise<LocalBa
     await close();
     throw inOneLine(error, options.data);
   }
-}
-
-/**
- * An embedded commit blocks, so each call would be answered before the next was read. Serving all
- * the calls that have arrived, and then answering them together, takes less processor time.
- */
-function answeringTogether(engine: Engine): Engine {
-  return {
-    ...engine,
-    async commit(changes, token) {
-      await engine.commit(changes, token);
-      await giveWay();
-    },
-  };
 }
 
 /** A record that cannot be migrated is logged, and must not keep the bank from starting. */
