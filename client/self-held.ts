@@ -10,7 +10,6 @@ import type { ClaimsOf } from '../shared/saproxy/claims.js';
 import { issue } from '../shared/saproxy/issue.js';
 import { canonicalJson } from '../shared/saproxy/json.js';
 import { keyIdOf, type Signer } from '../shared/saproxy/keys.js';
-import { merge } from '../shared/saproxy/merge.js';
 import { realmOf } from '../shared/saproxy/party.js';
 import { Refusal, refuse } from '../shared/saproxy/refusal.js';
 import { checkShape } from '../shared/saproxy/shape.js';
@@ -97,7 +96,7 @@ export function selfHeld(send: Send, signer: Signer, clock: () => number): Api {
       const { draft } = drafted;
       const now = Math.floor(clock() / 1000);
       const dates = withDefaultDates(draft.kind, drafted.dates, now, certificateExp);
-      const bundle = await issue({ signer, certificate }, draft, merge(dates, { jti }));
+      const bundle = await issue({ signer, certificate }, draft, { ...dates, jti });
       last = { drafted: canonicalJson(drafted), bundle };
       return bundle;
     };

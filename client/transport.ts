@@ -2,7 +2,6 @@ import { randomUUID } from 'node:crypto';
 import type { Problem } from '../shared/api/problem.js';
 import type { Route } from '../shared/api/route.js';
 import { operateRoutes } from '../shared/api/routes/operate.js';
-import { merge } from '../shared/saproxy/merge.js';
 import { realmOf } from '../shared/saproxy/party.js';
 import { Refusal, refuse } from '../shared/saproxy/refusal.js';
 import { checkOptions } from './options.js';
@@ -67,7 +66,7 @@ export function createTransport(options: TransportOptions, authorise: Authorise)
     signal: AbortSignal,
   ): Promise<Answer & { status: number }> => {
     const call = options.fetch ?? fetch;
-    const response = await call(url.href, merge(request, { redirect: 'manual', signal }));
+    const response = await call(url.href, { ...request, redirect: 'manual', signal });
     // Unlike `text()`, this keeps a statement's byte-order mark.
     const text = Buffer.from(await response.arrayBuffer()).toString();
     return { status: response.status, headers: response.headers, text };
@@ -143,7 +142,7 @@ export function bearer(typed: string, field: string): Authorise {
   // `fetch` would quote a key that cannot be a header in its error.
   if (!/^[!-~]+$/.test(key))
     refuse('malformed', `${field} is missing, or has spaces or control characters`, { field });
-  return async ({ headers }) => merge(headers, { authorization: `Bearer ${key}` });
+  return async ({ headers }) => ({ ...headers, authorization: `Bearer ${key}` });
 }
 
 /** An address that paths can be added to. */
@@ -174,10 +173,11 @@ function toRequest(
   const request: Outgoing = { method: route.method, url, headers: {} };
   if (route.method === 'POST') request.headers['idempotency-key'] = idempotencyKey;
   if (route.body)
-    return merge(request, {
-      headers: merge(request.headers, { 'content-type': 'application/json' }),
+    return {
+      ...request,
+      headers: { ...request.headers, 'content-type': 'application/json' },
       body: JSON.stringify(rest),
-    });
+    };
   url.search = queryOf(rest);
   return request;
 }

@@ -1,7 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { type Context, Hono } from 'hono';
 import { problemResponse } from '../../shared/api/problem-response.js';
-import { merge } from '../../shared/saproxy/merge.js';
 import { Refusal, refuse } from '../../shared/saproxy/refusal.js';
 import type { Bank } from '../bank/core/bank.js';
 import type { Success } from '../bank/core/perform.js';
@@ -20,11 +19,11 @@ export interface AppOptions {
 }
 
 /** What is logged of a request. It never has a header, a body or a query. */
-type Trace = {
+interface Trace {
   requestId: string;
   route?: string;
   caller?: string;
-};
+}
 
 /** The same app serves each Lambda function and the local bank. */
 export function createApp(
@@ -76,11 +75,12 @@ export function createApp(
       failure = { code: refusal.code, error: response.status >= 500 ? error : undefined };
     }
     const { status } = response;
-    const durationMs = Math.round(performance.now() - startedMs);
-    bank.log[status >= 500 ? 'error' : 'info'](
-      'request',
-      merge(trace, { status, ...failure, durationMs }),
-    );
+    bank.log[status >= 500 ? 'error' : 'info']('request', {
+      ...trace,
+      status,
+      ...failure,
+      durationMs: Math.round(performance.now() - startedMs),
+    });
     return response;
   };
 

@@ -1,9 +1,7 @@
 // One function for each way of saying who is calling. Each admits the caller, and runs the operation.
-
 import type { HonoRequest } from 'hono';
 import { ASSERTION_HEADER, type Terms } from '../../shared/api/passkey-challenge.js';
 import { needsAssertion } from '../../shared/api/route.js';
-import { merge } from '../../shared/saproxy/merge.js';
 import { refuse } from '../../shared/saproxy/refusal.js';
 import { sha256 } from '../../shared/saproxy/token.js';
 import type { Attempt, Bank, Outcome } from '../bank/core/bank.js';
@@ -73,7 +71,7 @@ async function callWithKey(
       ? { ...input, idempotencyKey: unquoted(key) }
       : input;
   const run = (attempt: Attempt): Promise<Outcome<unknown>> =>
-    operation(merge(attempt, { admitted: scope }), caller, fields);
+    operation({ ...attempt, admitted: scope }, caller, fields);
   return perform(bank, run, earlier?.(input));
 }
 

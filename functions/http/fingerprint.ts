@@ -1,6 +1,5 @@
 import { splitBundle } from '../../shared/saproxy/bundle.js';
 import { canonicalJson } from '../../shared/saproxy/json.js';
-import { merge } from '../../shared/saproxy/merge.js';
 import { orRefused } from '../../shared/saproxy/refusal.js';
 import { parseToken, sha256 } from '../../shared/saproxy/token.js';
 
@@ -18,7 +17,7 @@ export function fingerprintOf(route: string, input: { bundle?: string }): string
  */
 function gistOf(route: string, bundle: string): object {
   const { nbf, exp, iss, as, ...claims } = parseToken(splitBundle(bundle)[0]).claims;
-  const gist = merge(claims, { proofs: 'proofs' in claims ? claims.proofs?.[0] : undefined });
+  const gist = { ...claims, proofs: 'proofs' in claims ? claims.proofs?.[0] : undefined };
   // A refund of "all that is left" is for another amount once its first try has been paid.
   return route === 'refund' ? { ...gist, rights: undefined } : gist;
 }

@@ -1,5 +1,4 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { merge } from '../../shared/saproxy/merge.js';
 import { Refusal } from '../../shared/saproxy/refusal.js';
 import { type Engine, Setback } from './engine.js';
 
@@ -27,7 +26,7 @@ export function connect(engine: Engine, overrides?: Partial<Connection>): Connec
 export function withDeadline(connection: Connection): Connection {
   return connection.deadlineMs
     ? connection
-    : merge(connection, { deadlineMs: performance.now() + connection.patienceMs });
+    : { ...connection, deadlineMs: performance.now() + connection.patienceMs };
 }
 
 export function isLate({ deadlineMs = Number.POSITIVE_INFINITY }: Connection): boolean {

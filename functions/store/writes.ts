@@ -1,4 +1,3 @@
-import { merge } from '../../shared/saproxy/merge.js';
 import type { Item, Key, Placement, Ref } from './item.js';
 import { FORMAT } from './table.js';
 
@@ -43,7 +42,7 @@ export function atVersion(version: number): Condition {
 }
 
 export function create<T extends object>(ref: Ref<T>, record: T, placement?: Placement): Put {
-  return { put: ref, item: merge(record, placement), when: absent('pk') };
+  return { put: ref, item: { ...record, ...placement }, when: absent('pk') };
 }
 
 /** Writes a record only over the version before it, or where there is none if it is the first. */
@@ -61,9 +60,9 @@ export function toChange(write: Write, random: () => number): Change {
   const { when } = write;
   if ('put' in write) {
     const { pk, sk } = write.put;
-    return { key: write.put, put: merge(write.item, { pk, sk, format: FORMAT }), when };
+    return { key: write.put, put: { ...write.item, pk, sk, format: FORMAT }, when };
   }
   const keys = [write.update].flat();
   const key = keys[Math.floor(random() * keys.length)] as Key;
-  return { key, set: merge(write.set ?? {}, { format: FORMAT }), add: write.add ?? {}, when };
+  return { key, set: { ...write.set, format: FORMAT }, add: write.add ?? {}, when };
 }

@@ -1,9 +1,7 @@
 // An item as a row, and what DynamoDB would refuse to store.
-
 import { type Item, isMinor } from '../../functions/store/item.js';
 import { TABLE } from '../../functions/store/table.js';
 import type { Change, Check } from '../../functions/store/writes.js';
-import { merge } from '../../shared/saproxy/merge.js';
 
 const MAX_ITEM_BYTES = 400 * 1024;
 const MAX_KEY_BYTES = { partition: 2048, sort: 1024 };
@@ -68,7 +66,7 @@ export function passes(item: Item | undefined, check: Check): boolean {
 export function applied(change: Change, before: Item | undefined): Item | undefined {
   if ('remove' in change) return undefined;
   if ('put' in change) return change.put;
-  const item: Item = merge(before ?? {}, { pk: change.key.pk, sk: change.key.sk });
+  const item: Item = { ...before, pk: change.key.pk, sk: change.key.sk };
   for (const [name, value] of Object.entries(change.set)) {
     if (value !== undefined) item[name] = value;
   }

@@ -1,6 +1,5 @@
 import type { ChequeStatus } from '../api/cheques.js';
 import { formatSeconds } from '../saproxy/claims.js';
-import { merge } from '../saproxy/merge.js';
 import type { Money } from '../saproxy/money.js';
 import { type RefusalCode, refuse } from '../saproxy/refusal.js';
 import { SWEEP_AFTER_SECONDS } from './lifetimes.js';
@@ -102,13 +101,14 @@ export function hold(
   const { atMs, policyVersion, ...reliedOn } = authority;
   const face = BigInt(cheque.amount.minor);
   return {
-    cheque: merge(cheque, {
+    cheque: {
+      ...cheque,
       ...reliedOn,
       status: 'guaranteed',
       wanted: [],
       exp: guarantee.exp,
       guarantee: { id: guarantee.id, atMs, policyVersion },
-    }),
+    },
     charged: face,
     held: face,
   };
@@ -123,7 +123,7 @@ export function pay(
   const face = BigInt(cheque.amount.minor);
   const paid = BigInt(redemption.amount.minor);
   if (paid <= 0n || paid > face) throw new Error('a payment must be within its cheque');
-  const redeemed: ChequeState = merge(cheque, { status: 'redeemed', wanted: [], redemption });
+  const redeemed: ChequeState = { ...cheque, status: 'redeemed', wanted: [], redemption };
   if (cheque.status === 'guaranteed')
     return { cheque: redeemed, charged: paid - face, held: -face };
   if (cheque.status !== 'issued' || !authority)

@@ -1,5 +1,4 @@
 import type { Entry } from '../api/accounts.js';
-import { merge } from '../saproxy/merge.js';
 import type { Money } from '../saproxy/money.js';
 import type { ChequeState } from './cheque.js';
 
@@ -34,8 +33,8 @@ export interface Posting
 /** Double entry: a debit and an equal credit. */
 export function entriesOf({ from, to, ...posting }: Posting): [LedgerEntry, LedgerEntry] {
   return [
-    merge(posting, { account: from.account, direction: 'debit', counterparty: to.holder }),
-    merge(posting, { account: to.account, direction: 'credit', counterparty: from.holder }),
+    { ...posting, account: from.account, direction: 'debit', counterparty: to.holder },
+    { ...posting, account: to.account, direction: 'credit', counterparty: from.holder },
   ];
 }
 

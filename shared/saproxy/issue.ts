@@ -1,7 +1,6 @@
 import { idOf, joinBundles, splitBundle } from './bundle.js';
 import { type Claims, type ClaimsOf, isTokenId, type Kind } from './claims.js';
 import type { Signer } from './keys.js';
-import { merge } from './merge.js';
 import { signToken } from './token.js';
 
 /** A key, and the certificate that says whose it is. */
@@ -30,7 +29,7 @@ export async function issue(
     beneath.push(bundle);
     return idOf(bundle);
   };
-  const claims = merge(draft, merge(stamp, { v: 1, iss: idOf(certificate) })) as Claims;
+  const claims = { ...draft, ...stamp, v: 1, iss: idOf(certificate) } as Claims;
   if ('proofs' in claims)
     claims.proofs = claims.proofs?.length ? claims.proofs.map(point) : undefined;
   if ('target' in claims) claims.target = point(claims.target);

@@ -2,7 +2,6 @@
 // no function may sign with both a client's key and the bank's.
 
 import type { GuaranteedCheque } from '../../../shared/api/cheques.js';
-import { merge } from '../../../shared/saproxy/merge.js';
 import { nameOf } from '../../store/item.js';
 import type { PrincipalRecord } from '../../store/records.js';
 import type { Put, Write } from '../../store/writes.js';
@@ -36,7 +35,7 @@ export async function writeGuaranteedCheque(
   );
   if ('refusal' in held) return held;
   return {
-    body: merge(written.body, { guarantee: held.body.bundle, warnings }),
+    body: { ...written.body, guarantee: held.body.bundle, warnings },
     writes: together([...(written.writes ?? []), ...(held.writes ?? [])]),
   };
 }
@@ -46,7 +45,7 @@ function together(writes: readonly Write[]): Write[] {
   const puts = new Map<string, Put>();
   for (const write of writes.filter((each) => 'put' in each)) {
     const name = nameOf(write.put);
-    puts.set(name, merge(write, { when: (puts.get(name) ?? write).when }));
+    puts.set(name, { ...write, when: (puts.get(name) ?? write).when });
   }
   return [...puts.values(), ...writes.filter((write) => !('put' in write))];
 }

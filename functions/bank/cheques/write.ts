@@ -1,7 +1,6 @@
 import type { Cheque } from '../../../shared/api/cheques.js';
 import { dueWithCheque } from '../../../shared/payments/post-dating.js';
 import { agreedIn } from '../../../shared/saproxy/action.js';
-import { merge } from '../../../shared/saproxy/merge.js';
 import { partyKey } from '../../../shared/saproxy/party.js';
 import { partiesOf } from '../../../shared/saproxy/requirement.js';
 import { bundleOf, type Tree } from '../../../shared/saproxy/tree.js';
@@ -56,11 +55,12 @@ async function recordFirst(
   const missing = missingIn(weighed);
   const { cheque, writes } = await issueCheque(attempt, found, missing);
   return {
-    body: merge(summariseCheque(cheque, attempt.now), {
+    body: {
+      ...summariseCheque(cheque, attempt.now),
       bundle: bundleOf(top),
       agreed: agreedIn(weighed.action),
       missing,
-    }),
+    },
     writes,
   };
 }

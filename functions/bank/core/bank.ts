@@ -1,5 +1,4 @@
 import { randomBytes } from 'node:crypto';
-import { merge } from '../../../shared/saproxy/merge.js';
 import { bankOf } from '../../../shared/saproxy/party.js';
 import { Refusal, refuse } from '../../../shared/saproxy/refusal.js';
 import { trustRoots } from '../../../shared/saproxy/signatures.js';
@@ -107,11 +106,12 @@ export function createBank({
 }
 
 export async function begin(bank: Bank, signed: Attempt['signed'] = new Map()): Promise<Attempt> {
-  const trust: Trust = merge(await bank.trust(), { checked: new Map() });
+  const trust: Trust = { ...(await bank.trust()), checked: new Map() };
   const nowMs = bank.clock();
   const get = createReader(bank.db);
   let record: Promise<PrincipalRecord | undefined> | undefined;
-  return merge(bank, {
+  return {
+    ...bank,
     trust,
     nowMs,
     now: Math.floor(nowMs / 1000),
@@ -123,8 +123,8 @@ export async function begin(bank: Bank, signed: Attempt['signed'] = new Map()): 
       return record;
     },
     signed,
-    fresh: new Set<string>(),
-  });
+    fresh: new Set(),
+  };
 }
 
 export function vaultOf({ vault }: Pick<Bank, 'vault'>): Vault {

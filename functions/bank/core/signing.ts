@@ -1,11 +1,9 @@
 // Signing with the keys that the service holds.
-
 import { type ChosenDates, withDefaultDates } from '../../../shared/drafting/dates.js';
 import { idOf } from '../../../shared/saproxy/bundle.js';
 import { formatSeconds, type Kind } from '../../../shared/saproxy/claims.js';
 import { type Draft, issue } from '../../../shared/saproxy/issue.js';
 import { canonicalJson } from '../../../shared/saproxy/json.js';
-import { merge } from '../../../shared/saproxy/merge.js';
 import { refuse } from '../../../shared/saproxy/refusal.js';
 import type { Tree } from '../../../shared/saproxy/tree.js';
 import { vaultSigner } from '../../keys/vault.js';
@@ -44,13 +42,10 @@ export async function signAs<K extends Kind>(
   const name = canonicalJson([principal.certificate, draft, stamp]);
   let bundle = attempt.signed.get(name);
   if (!bundle) {
-    const dates = withDefaultDates(draft.kind, stamp, attempt.now, principal.exp);
-    const jti = stamp.jti ?? newJti(attempt);
-    bundle = await issue(
-      { signer, certificate: principal.certificate },
-      draft,
-      merge(dates, { jti }),
-    );
+    bundle = await issue({ signer, certificate: principal.certificate }, draft, {
+      ...withDefaultDates(draft.kind, stamp, attempt.now, principal.exp),
+      jti: stamp.jti ?? newJti(attempt),
+    });
     attempt.signed.set(name, bundle);
     if (!stamp.jti) attempt.fresh.add(idOf(bundle));
   }
