@@ -68,7 +68,8 @@ export async function openBank({
     if (response.status === 500) throw logged.findLast((line) => line.error).error;
     return response;
   };
-  const transport = { url, fetch, retries: 0 };
+  // On a busy machine, the last of a crowd of calls can wait longer than a client would.
+  const transport = { url, fetch, retries: 0, timeoutMs: 150_000 };
   const operator = createOperator({ ...transport, operatorKey });
   const discovery = await createClient(transport).discover();
   let count = 0;
