@@ -76,7 +76,9 @@ function servesFor(earlier: Consent, offered: Consent, now: number): boolean {
   // The same call made a little later gives a consent that ends a little later. Made when more than
   // a tenth of the first one's life has gone, it is a renewal.
   const life = next.exp - next.nbf;
-  const isRepeat = Math.abs(old.exp - old.nbf - life) <= CLOCK_SKEW_SECONDS && gain <= life / 10;
+  const isRepeat =
+    Math.abs(old.exp - old.nbf - life) <= CLOCK_SKEW_SECONDS &&
+    Math.max(gain, next.exp - old.exp) <= life / 10;
   const covers =
     Math.max(old.nbf, next.nbf) <= now + CLOCK_SKEW_SECONDS
       ? gain <= 0 || isRepeat

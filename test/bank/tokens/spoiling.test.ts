@@ -162,6 +162,19 @@ describe('on a joint account', () => {
     expect((await ben.consent({ cheque })).id).toBe(first.id);
   });
 
+  it('a late renewal is kept, though the cheque outlasts the first consent by little', async () => {
+    const terms = { to: eve.name, object: acme.object, rights: { actions: ['pay'] } };
+    const as = [(await ann.listHeldRoles()).items[0].id];
+    const grant = await ann.grant({ ...terms, as, expiresAt: bank.time(3200) });
+    const more = { proofs: [grant.id], expiresAt: bank.time(DAY) };
+    const { id: cheque } = await eve.writeCheque(acme.cheque(shop, 100, more));
+    await ben.consent({ cheque, expiresAt: bank.time(3000) });
+    bank.advance(2900);
+    await ben.consent({ cheque, expiresAt: bank.time(3000) });
+    bank.advance(200);
+    expect(await codeOf(eve.guarantee({ cheque }))).toBe('ok');
+  });
+
   it("a director's hosted delegate can consent with the director's voice", async () => {
     const deputy = await bank.person('deputy');
     const grant = await ben.grant({
